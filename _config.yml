@@ -1,0 +1,25 @@
+title: Transmuted Distributions
+author: the book's contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 180
+
+bibtex_bibfiles: [chapters/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+  config:
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true

@@ -1,0 +1,42 @@
+"""Transmuted distributions: the package behind the book.
+
+The public interface is the names in ``__all__``, those of ``clrbte.display`` and the command.
+Each name is loaded on first use, so that importing costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from clrbte.datasets.bundled import load as load
+    from clrbte.estimation.distribution import CLRBTE as CLRBTE
+    from clrbte.families.symbolic import transmute_symbolic as transmute_symbolic
+    from clrbte.families.transmuted import hazard as hazard
+    from clrbte.families.transmuted import transmute as transmute
+
+_HOMES = {
+    "CLRBTE": "estimation.distribution",
+    "hazard": "families.transmuted",
+    "transmute": "families.transmuted",
+    "transmute_symbolic": "families.symbolic",
+    "load": "datasets.bundled",
+    "read_lifetimes": "datasets.reader",
+    "Lifetimes": "datasets.lifetimes",
+    "METHODS": "estimation.criteria",
+    "Model": "families.model",
+    "fit": "estimation.fitting",
+    "Fit": "estimation.result",
+    "compare": "estimation.comparison",
+    "simulate": "study.runner",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'clrbte' has no attribute {name!r}")
+    return getattr(import_module(f"clrbte.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

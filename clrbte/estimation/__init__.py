@@ -1,0 +1,1 @@
+"""The nine criteria, the search, the result, intervals and tests of fit."""

@@ -1,0 +1,1 @@
+"""The transmutation maps and the distributions that they make."""

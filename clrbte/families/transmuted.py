@@ -1,0 +1,140 @@
+"""Any map on any continuous SciPy baseline, and the hazard of any distribution."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import integrate, stats
+
+from clrbte.arrays import Array
+from clrbte.families.base import Mapped
+from clrbte.families.maps import Map, checked_weights, from_smaller_tail, split_odds
+
+
+class Transmuted(Mapped):
+    """A frozen baseline under a map with fixed weights."""
+
+    def __init__(self, baseline: Any, kind: str, mixture: Array, **options: Any) -> None:
+        self.baseline, self.map, self.mixture = baseline, Map(kind, len(mixture)), mixture
+        low, high = baseline.support()
+        super().__init__(**options | {"a": low, "b": high, "name": "transmuted", "shapes": ""})
+
+    def extra_arguments(self) -> dict[str, Any]:
+        return {"baseline": self.baseline, "kind": self.map.kind, "mixture": self.mixture}
+
+    def weights(self, *shapes: Array) -> Array:
+        return self.mixture
+
+    def baseline_logpdf(self, x: Array, *shapes: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.baseline.logpdf(x)
+
+    def baseline_tails(self, x: Array, *shapes: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            return from_smaller_tail(self.baseline.logcdf(x), self.baseline.logsf(x))
+
+    def baseline_quantile(self, log_g: Array, log_s: Array, *shapes: Array) -> Array:
+        left, tail = np.asarray(log_g < log_s), np.asarray(np.exp(np.minimum(log_g, log_s)))
+        x = np.empty(tail.shape)
+        with np.errstate(all="ignore"):
+            x[left], x[~left] = self.baseline.ppf(tail[left]), self.baseline.isf(tail[~left])
+        return x
+
+    def _munp(self, n: int) -> float:
+        """Integrate over the baseline's log odds, which suits every location and scale."""
+
+        def integrand(odds: float) -> float:
+            tails = split_odds(np.array(odds))
+            log_mass = self.map.log_density(self.mixture, *tails) + tails[0] + tails[1]
+            x = self.baseline_quantile(*tails)
+            with np.errstate(all="ignore"):
+                return float(np.sign(x) ** n * np.exp(n * np.log(abs(x)) + log_mass))
+
+        total = 0.0
+        for side in (-1, 1):
+            # Go as far into the tail as the baseline's quantile function can.
+            end = side * next((e for e in (600, 200, 80) if np.isfinite(integrand(side * e))), 34)
+            if abs(integrand(end)) >= 0.999 * abs(integrand(end / 2)) > 0:
+                total += integrand(end) * np.inf
+            else:
+                stops = [side * stop for stop in (3, 10, 30)]
+                area = integrate.quad(integrand, 0, end, points=stops, epsabs=0, full_output=1)
+                total += side * area[0]
+        return total
+
+
+def transmute(baseline: Any, kind: str, weights: ArrayLike) -> Any:
+    """Bend a baseline distribution by mixing its order statistics or its records.
+
+    Parameters
+    ----------
+    baseline : frozen SciPy distribution
+        Any continuous one, such as ``scipy.stats.weibull_min(0.8, scale=2)``.
+    kind : {"order", "upper_record", "lower_record"}
+        Component j of k is the j-th smallest of k values, the j-th upper record or the j-th
+        lower record.
+    weights : sequence of float
+        The components' probabilities: non-negative, with sum 1. Their number is the order k.
+
+    Returns
+    -------
+    frozen SciPy distribution
+        With exact sampling. Its tails are as accurate as the baseline's ``logcdf`` and ``logsf``.
+
+    Examples
+    --------
+    >>> import clrbte
+    >>> from scipy import stats
+    >>> larger_of_two = clrbte.transmute(stats.uniform(), "order", weights=(0, 1))
+    >>> print(larger_of_two.cdf(0.5).round(6), larger_of_two.mean().round(6))
+    0.25 0.666667
+    """
+    return Transmuted(_frozen_continuous(baseline), kind, checked_weights(weights))()
+
+
+def _frozen_continuous(baseline: Any) -> Any:
+    family = getattr(baseline, "dist", baseline)
+    if isinstance(family, stats.rv_discrete):
+        raise ValueError(f"the baseline {family.name} is discrete; it must be continuous")
+    if isinstance(baseline, stats.rv_continuous):
+        if baseline.numargs:
+            raise ValueError(
+                f"the baseline {baseline.name} has no values for its parameters; "
+                f"freeze it first, as in {baseline.name}({baseline.shapes})"
+            )
+        baseline = baseline()
+    elif hasattr(baseline, "logccdf"):  # SciPy's newer classes, such as stats.Normal
+        if hasattr(baseline, "pmf") and np.any(baseline.pmf(baseline.median()) > 0):
+            raise ValueError(f"the baseline {baseline} is discrete; it must be continuous")
+        same = {name: getattr(baseline, name) for name in ("support", "logpdf", "logcdf")}
+        baseline = SimpleNamespace(
+            **same, logsf=baseline.logccdf, ppf=baseline.icdf, isf=baseline.iccdf
+        )
+    elif not isinstance(family, stats.rv_continuous):
+        raise ValueError(f"the baseline is {baseline!r}; it must be a SciPy distribution")
+    low = baseline.support()[0]
+    if np.ndim(low) or np.isnan(low):
+        raise ValueError("the baseline's parameters must be single numbers within their ranges")
+    return baseline
+
+
+def hazard(dist: Any, x: ArrayLike) -> Any:
+    """Return the hazard f(x) / (1 - F(x)): the rate of failure at x among survivors to x.
+
+    It is worked from logarithms, so it holds far into the tail, where both terms underflow.
+    At and beyond the upper end of the support it is not defined.
+
+    Parameters
+    ----------
+    dist : frozen SciPy distribution
+    x : array_like
+
+    Examples
+    --------
+    >>> import clrbte
+    >>> clrbte.hazard(clrbte.CLRBTE(lam=2, p1=0.5, p2=0.3), [0.1, 1, 500]).round(3)
+    array([3.494, 2.091, 2.   ])
+    """
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.exp(dist.logpdf(x) - dist.logsf(x))
