@@ -9,6 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clrbte.datasets.bundled import load as load
+    from clrbte.datasets.lifetimes import Lifetimes as Lifetimes
+    from clrbte.datasets.reader import read_lifetimes as read_lifetimes
+    from clrbte.estimation.comparison import compare as compare
+    from clrbte.estimation.criteria import METHODS as METHODS
+    from clrbte.estimation.fitting import fit as fit
+    from clrbte.estimation.result import Fit as Fit
+    from clrbte.families.model import Model as Model
+    from clrbte.study.runner import simulate as simulate
     from clrbte.estimation.distribution import CLRBTE as CLRBTE
     from clrbte.families.symbolic import transmute_symbolic as transmute_symbolic
     from clrbte.families.transmuted import hazard as hazard

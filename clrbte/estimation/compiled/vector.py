@@ -1,0 +1,60 @@
+"""The exponential and the logarithm as polynomials, accurate to a few units in the last place.
+
+A call into the C library stops the compiler from vectorising a loop. These do not, which makes
+the loops around them several times faster.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+# Sums may be reordered, but infinities and NaNs keep their meaning.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+compiled = njit(**OPTIONS)
+
+_LN2 = math.log(2)
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
+_ATANH_SERIES = tuple(2 / k for k in range(19, 0, -2))
+_exact = njit(error_model="numpy", fastmath={"contract"}, forceinline=True)
+
+
+@_exact
+def _log1p_small(u: float) -> float:
+    """Return ln(1 + u) for 1 + u between the square roots of 1/2 and 2."""
+    s = u / (2 + u)
+    total = 0.0
+    for coefficient in _ATANH_SERIES:
+        total = total * (s * s) + coefficient
+    return s * total
+
+
+@_exact
+def _split(x: float) -> tuple[float, float]:
+    """Return e and u such that x = 2^e (1 + u), with u in the range of ``_log1p_small``."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> 52
+    return float(np.int32(exponent)), float(np.int64(bits - (exponent << 52)).view(np.float64)) - 1
+
+
+@_exact
+def log(x: float) -> float:
+    """Return ln x for a positive, normal x."""
+    exponent, u = _split(x)
+    return exponent * _LN2 + _log1p_small(u)
+
+
+@_exact
+def exponential_terms(y: float) -> tuple[float, float, float]:
+    """Return exp(-y), G = 1 - exp(-y) and -ln G, for y from 1e-300 to 700."""
+    halvings = np.int32(y * (1 / _LN2) + 0.5)
+    r = halvings * _LN2 - y
+    total = 0.0
+    for coefficient in _EXP_SERIES:
+        total = total * r + coefficient
+    survival = (1 + r * total) * float(np.int64((1023 - np.int64(halvings)) << 52).view(np.float64))
+    cdf = -r * total if halvings == 0 else 1 - survival
+    exponent, u = _split(cdf)
+    return survival, cdf, -exponent * _LN2 - _log1p_small(-survival if exponent == 0 else u)
