@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from clrbte.datasets.reader import read_lifetimes as read_lifetimes
     from clrbte.estimation.comparison import compare as compare
     from clrbte.estimation.criteria import METHODS as METHODS
+    from clrbte.estimation.distribution import CLRBTE as CLRBTE
     from clrbte.estimation.fitting import fit as fit
     from clrbte.estimation.result import Fit as Fit
     from clrbte.families.model import Model as Model
-    from clrbte.study.runner import simulate as simulate
-    from clrbte.estimation.distribution import CLRBTE as CLRBTE
     from clrbte.families.symbolic import transmute_symbolic as transmute_symbolic
     from clrbte.families.transmuted import hazard as hazard
     from clrbte.families.transmuted import transmute as transmute
+    from clrbte.study.runner import simulate as simulate
 
 _HOMES = {
     "CLRBTE": "estimation.distribution",

@@ -23,6 +23,8 @@ class Lifetimes:
         How many rows were left out because a value was missing.
     notes : tuple of str
         What the reader should know about how the file was read.
+    rows : numpy.ndarray of int, or None
+        The row of the file that each time came from, counted from 1.
     """
 
     times: Array
@@ -30,3 +32,4 @@ class Lifetimes:
     column: str | None = None
     n_missing: int = 0
     notes: tuple[str, ...] = ()
+    rows: NDArray[np.int64] | None = None

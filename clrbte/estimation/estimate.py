@@ -42,8 +42,8 @@ class Estimate:
     def runaways(self) -> list[str]:
         """The parameters that ended at the limit of the search. CLRBTE's has no such limit."""
         coordinates = self.problem.point(self.best.values, self.best.weights)[: self.problem.d]
-        far = [] if is_clrbte(self.model) else np.flatnonzero(abs(coordinates) > REACH - 1)
-        return [self.model.names[i] for i in far]
+        far = np.flatnonzero(abs(coordinates) > REACH - 1)
+        return [] if is_clrbte(self.model) else [self.model.names[i] for i in far]
 
     def at(self, rank: int) -> "Estimate":
         """Return this estimate with another of its optima put first."""

@@ -41,8 +41,8 @@ class Fit:
     >>> result = clrbte.fit(clrbte.load("failures"), model="weibull")
     >>> result.summary()
     weibull fitted by MLE to 20 times
-      shape = 0.7242, scale = 1.871
-      log-likelihood = -33.8440, AIC = 71.6881, BIC = 73.6796
+      shape = 0.6974, scale = 1.822
+      log-likelihood = -33.8440, AIC = 71.6881, BIC = 73.6795
     """
 
     _estimate: Estimate
@@ -140,6 +140,9 @@ class Fit:
         --------
         >>> import clrbte
         >>> clrbte.fit(clrbte.load("leukaemia")).profile("lam", [0.01, 0.03]).round(2)
+            lam    p1    p2  objective
+        0  0.01  0.09  0.85     153.58
+        1  0.03  0.88  0.00     155.71
         """
         import pandas as pd
 
@@ -195,7 +198,7 @@ class Fit:
         >>> import clrbte
         >>> intervals = clrbte.fit(clrbte.load("leukaemia")).confint()
         >>> intervals.loc["lam", ["lower", "upper"]].astype(float).round(4).tolist()
-        [0.0023, 0.0281]
+        [0.0023, 0.0283]
         """
         from clrbte.estimation.intervals import confidence_intervals
 
@@ -215,7 +218,7 @@ class Fit:
         >>> import clrbte
         >>> tests = clrbte.fit(clrbte.load("failures")).gof(n_boot=199, rng=1)
         >>> tests.p_known.round(4).tolist()
-        [0.9371, 0.9126, 0.9627]
+        [0.937, 0.9128, 0.9627]
         """
         from clrbte.estimation.goodness import goodness_of_fit
 

@@ -55,6 +55,7 @@ def read_sample(data: Any, event: Any, zero_below: Any, support: tuple[float, fl
     """Copy and check the data, which must lie inside a model's ``support``."""
     low, high = support
     lifetimes_only = low == 0
+    rows = data.rows if isinstance(data, Lifetimes) else None
     if isinstance(data, stats.CensoredData | Lifetimes):
         data, event = _unpack(data, event)
     x = _numbers("times", data)
@@ -74,7 +75,7 @@ def read_sample(data: Any, event: Any, zero_below: Any, support: tuple[float, fl
     if lifetimes_only:
         _refuse("times", x, x < 0, "a lifetime cannot be negative: it must be positive")
         rule = "a time censored at zero says nothing about lifetimes, so remove it"
-        _refuse("times", x, (x == 0) & (status == ABOVE), rule)
+        _refuse("times", x, (x == 0) & (status == ABOVE), rule, rows)
     if zero_below is not None:
         number = isinstance(zero_below, numbers.Real) and not isinstance(zero_below, bool)
         if not number or not 0 < float(zero_below) < np.inf:
@@ -86,9 +87,9 @@ def read_sample(data: Any, event: Any, zero_below: Any, support: tuple[float, fl
             "a lifetime must be positive. If a recorded zero means 'less than r', "
             "give zero_below=r (on the command line, --zero-below R)"
         )
-        _refuse("times", x, x == 0, rule)
+        _refuse("times", x, x == 0, rule, rows)
     rule = f"this model needs values strictly between {low:g} and {high:g}"
-    _refuse("times", x, (x <= low) | (x >= high), rule)
+    _refuse("times", x, (x <= low) | (x >= high), rule, rows)
     return Sample.of(x, status, zero_below)
 
 
@@ -147,9 +148,10 @@ def _numbers(name: str, values: Any, flags: bool = False) -> Array:
     return array.astype(float)
 
 
-def _refuse(name: str, values: Array, bad: Any, rule: str) -> None:
+def _refuse(name: str, values: Array, bad: Any, rule: str, rows: Any = None) -> None:
     if bad.any():
         position, others = int(np.argmax(bad)), int(bad.sum()) - 1
         more = f" (and {others} more)" if others else ""
         value = "NaN" if np.isnan(values[position]) else f"{values[position]:g}"
-        raise ValueError(f"{name}[{position}] is {value}{more}; {rule}")
+        place = f"{name}[{position}]" if rows is None else f"the time in row {rows[position]}"
+        raise ValueError(f"{place} is {value}{more}; {rule}")

@@ -110,7 +110,7 @@ def _dips(problem: Problem) -> list[Array]:
     dips = np.flatnonzero((value[1:-1] < value[:-2]) & (value[1:-1] <= value[2:]))
     if problem.method in RESIDUALS:  # kinks make dips too narrow for the line to show
         dips = np.union1d(dips, value[1:-1].argsort()[:4])
-    return [*(path[i] for i in dips), *anchors]
+    return [*(path[i] for i in dips), *(anchors if d > 1 or k <= 3 else [])]
 
 
 def _rough_fit(problem: Problem, weights: Array) -> Array:

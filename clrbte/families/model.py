@@ -105,8 +105,7 @@ class Model:
     def free(self) -> tuple[str, ...]:
         """The baseline's estimated parameters."""
         low, high = self.support
-        placing = ("loc", "scale") if np.isinf(high - low) else ()
-        placing = placing if low == -np.inf else placing[1:]
+        placing = ["loc"] * (low == -np.inf) + ["scale"] * (high - low == np.inf)
         return tuple(name for name in (*self._shapes, *placing) if name not in self.fixed)
 
     @cached_property

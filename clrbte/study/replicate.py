@@ -17,7 +17,9 @@ def draw(seed: int, truth: Parameters, n: int, replication: int) -> Sample:
     """Return one replication's sample. It has a random stream of its own, whoever draws it."""
     key = (*np.array(truth, dtype="<f8").view("<u4").tolist(), n, replication)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
-    return Sample.of(CLRBTE.rvs(*truth, size=n, random_state=rng))
+    lam, p1, p2 = np.array(truth)  # this is CLRBTE.rvs, without the cost of checking arguments
+    tails = CLRBTE.map.draw(CLRBTE.weights(lam, p1, p2), (n,), rng)
+    return Sample.of(CLRBTE.baseline_quantile(*tails, lam))
 
 
 def run_chunk(design: Design, chunk: Chunk) -> Array:

@@ -73,13 +73,16 @@ def _prospect(points: Array, a: int, b: int, kinked: bool, depth: int) -> tuple[
     valley = left < 0 < right
     if kinked:
         # Kinks hide small dips anywhere, down to a width at which they no longer matter.
-        hidden = ROUGH * (bend + KAPPA * width**1.5) if width > HMIN else 0.0
+        # The constants are a rule of thumb, which benchmarks/accuracy.py checks.
+        hidden = 0.2 * (bend + 2 * width**1.5) if width > 0.005 else 0.0
         if valley and left < rise < right:  # the tangents cross inside
             share = (right - rise) / (right - left)
             dip = lower - (points[a, VALUE] + left * share)
             if dip > 1e-11 * lower and (dip > hidden or width < 0.04):
-                return lower - 1.5 * dip - hidden, min(max(share, 1e-3), 1 - 1e-3)
-        elif (left < 0 <= rise or rise <= 0 < right) and width > 1e-6:  # it must turn inside
+                rounded = abs(share - 0.5) < 0.01  # as a parabola's do: aim for a zero slope
+                share = left / (left - right) if rounded else min(max(share, 1e-3), 1 - 1e-3)
+                return lower - 1.5 * dip - hidden, share
+        elif (left < 0 <= rise or rise <= 0 < right) and width > 1e-8:  # it must turn inside
             hidden += bend / 2
         return (lower - hidden, 0.5) if hidden > 1e-9 * lower else (np.inf, 0.5)
     if width < 0.02:
@@ -96,9 +99,6 @@ def _prospect(points: Array, a: int, b: int, kinked: bool, depth: int) -> tuple[
         if (points[a, j] == 0) != (points[b, j] == 0) and width > 0.05:
             return lower - bend / 2, 0.5
     return np.inf, 0.5
-
-
-ROUGH, KAPPA, HMIN = 0.2, 2.0, 0.005
 
 
 @compiled

@@ -23,9 +23,9 @@ class Distinct(NamedTuple):
     """A sorted sample with its ties merged."""
 
     x: Array
-    count: Array
+    ties: Array
     status: NDArray[np.int8]
-    spacing_scale: Array  # (n + 1) / count, and n + 1 for the spacing after the last time
+    spacing_scale: Array  # (n + 1) / ties, and n + 1 for the spacing after the last time
     crowded: NDArray[np.int64]  # times so near the one before that subtracting cdfs would fail
 
 

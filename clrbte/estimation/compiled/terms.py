@@ -40,7 +40,7 @@ def set_terms(
     """Fill one criterion's zeroed coefficients, and mark the tables that it uses."""
     m, rank = len(data.x), 0.0
     for i in range(m):
-        for _ in range(int(data.count[i])):
+        for _ in range(int(data.ties[i])):
             rank += 1
             if method == MLE:
                 status = data.status[i]

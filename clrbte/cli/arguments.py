@@ -1,0 +1,79 @@
+"""The command's arguments."""
+
+import argparse
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)  # a new flag must not break a short form
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"clrbte: error: {message} (see {self.prog} --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="clrbte", description="Fit and study transmuted distributions.")
+    top.add_argument("--version", action="version", version=version("clrbte"))
+    commands = top.add_subparsers(dest="command", required=True)
+
+    fit = commands.add_parser("fit", help="fit one model to a file of lifetimes")
+    _add_input(fit)
+    fit.add_argument(
+        "--method",
+        default="mle",
+        metavar="M",
+        help="mle (the default), lse, wlse, ade, cvme, mpse, rtade, msade or msalde",
+    )
+    fit.add_argument(
+        "--model",
+        default="clrbte",
+        metavar="M",
+        help="clrbte (the default), exponential, te, tgr, weibull, gamma, lognormal or loglogistic",
+    )
+    fit.add_argument("--plot", type=Path, metavar="F", help="save a figure: png, svg or pdf")
+    _add_input(commands.add_parser("compare", help="rank the eight named models on a file"))
+
+    study = commands.add_parser("study", help="run or resume the paper's simulation study")
+    study.add_argument("--out", type=Path, required=True, metavar="DIR", help="the study's folder")
+    study.add_argument("--reps", type=int, metavar="N", help="replications (default 5000)")
+    study.add_argument("--seed", type=int, metavar="N", help="default 1")
+    study.add_argument(
+        "--scenario",
+        dest="scenarios",
+        action="append",
+        nargs=3,
+        type=float,
+        metavar=("LAM", "P1", "P2"),
+        help="true values; may be repeated (default: the paper's four)",
+    )
+    study.add_argument("--sizes", nargs="+", type=int, metavar="N", help="default: the paper's")
+    study.add_argument("--methods", nargs="+", metavar="M", help="default: all nine")
+    study.add_argument(
+        "--protocol", metavar="P", help="global (the default), or bfgs to imitate the paper"
+    )
+    study.add_argument(
+        "--start", nargs="+", metavar="X", help="for bfgs: LAM P1 P2, or data (default: the truth)"
+    )
+    where = study.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    chapters = commands.add_parser("chapters", help="write out the book's sources")
+    chapters.add_argument("folder", type=Path, metavar="DIR", help="files already there are kept")
+    return top
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="CSV, TSV, text or xlsx; - is standard input")
+    command.add_argument("--column", metavar="C", help="the times: a heading, a number, or all")
+    flag = command.add_mutually_exclusive_group()
+    flag.add_argument("--event", metavar="C", help="the column that is true at failures, or none")
+    flag.add_argument("--censored", metavar="C", help="the column that is true at censored times")
+    command.add_argument("--zero-below", type=float, metavar="R", help="0 means 'less than R'")
+    command.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    command.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    command.add_argument("--encoding", metavar="NAME", help="such as cp1254")
+    command.add_argument("--json", action="store_true", help="print JSON")

@@ -1,0 +1,138 @@
+"""Get text, or a spreadsheet's cells, from wherever a reader keeps their data."""
+
+import codecs
+import io
+import os
+import re
+import sys
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+MOST_ROWS = 10_000_000
+MOST_BYTES = 500_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+Row = tuple[int, list[str]]  # its number in the file, and its cells
+
+
+class StoredNumber(str):
+    """A spreadsheet cell that held a number, so that its decimal mark is beyond doubt."""
+
+
+def content_of(source: Any) -> bytes | str:
+    """Return the bytes or text of a path, ``"-"``, an open file, or the data themselves."""
+    if isinstance(source, str) and source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    if hasattr(source, "read"):
+        content = source.read(MOST_BYTES + 1)
+    elif isinstance(source, bytes | bytearray | memoryview):
+        content = bytes(source)
+    elif isinstance(source, str) and _is_pasted(source):
+        content = source
+    elif isinstance(source, str | os.PathLike):
+        path = Path(os.path.expanduser(source))
+        try:
+            _check_bytes(path.stat().st_size)
+            with path.open("rb") as file:
+                content = file.read(MOST_BYTES + 1)
+        except OSError as error:
+            raise ValueError(f"cannot read {os.fspath(source)!r}: {error.strerror}") from None
+    else:
+        raise ValueError(f"the source is a {type(source).__name__}; give a path, a file or text")
+    _check_bytes(len(content))
+    return content
+
+
+def _is_pasted(text: str) -> bool:
+    only_numbers = re.fullmatch(r"[-+\d\s.,;eE\[\]]*", text) is not None
+    return (only_numbers or "\n" in text or "\r" in text) and not os.path.isfile(text)
+
+
+def _check_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(f"the file is too large: the limit is {MOST_BYTES // 10**6} MB")
+
+
+def check_rows(count: int) -> None:
+    """Refuse more rows, or listed values, than the limit; a few extra allow for headings."""
+    if count > MOST_ROWS + 100:
+        raise ValueError(f"the file is too large: the limit is {MOST_ROWS:,} rows")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def decoded(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
+    """Return the text, with ``\\n`` for every line end."""
+    if isinstance(content, bytes):
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise ValueError("this is an old or protected Excel file; save it as xlsx or CSV")
+        known = encoding or _marked_encoding(content)
+        try:
+            content = content.decode(known or "utf-8")
+        except LookupError:
+            raise ValueError(f"there is no encoding named {encoding!r}") from None
+        except UnicodeDecodeError as error:
+            if known:
+                raise ValueError(f"the file is not valid {known}, at byte {error.start}") from None
+            # Digits are the same in every Windows code page, so only a heading can come out wrong.
+            notes.append("The file is not UTF-8, and was read as Windows-1252 (see --encoding).")
+            content = error.object.decode("cp1252", errors="replace")
+    if "\0" in content:
+        raise ValueError("this is not a text file or an xlsx workbook")
+    check_rows(max(content.count("\n"), content.count("\r")))
+    return re.sub("\r+\n|[\r\u2028\u2029]", "\n", content).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:2000]  # in UTF-16, every other byte of a digit is zero
+    for name, half in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if half.count(0) > 0.6 * len(half):
+            return name
+    return None
+
+
+def workbook_rows(content: bytes, sheet: str | None) -> list[Row]:
+    """Return the rows of the named sheet, or of the only one that holds anything."""
+    import openpyxl  # most files are text, and need not wait for it
+
+    try:
+        _check_bytes(sum(f.file_size for f in zipfile.ZipFile(io.BytesIO(content)).infolist()))
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = {s.title: _sheet_rows(s) for s in book.worksheets if sheet in (None, s.title)}
+    except (zipfile.BadZipFile, KeyError, OSError, SyntaxError) as error:
+        raise ValueError(f"this is not a readable xlsx workbook ({error})") from None
+    filled = [name for name, rows in sheets.items() if rows]
+    if not sheets or len(filled) > 1:
+        cause = "several sheets hold data" if sheets else f"no sheet is named {sheet!r}"
+        raise ValueError(f"{cause}; choose from {filled or book.sheetnames} with --sheet")
+    return sheets[filled[0]] if filled else []
+
+
+def _sheet_rows(sheet: Any) -> list[Row]:
+    sheet.reset_dimensions()  # some programs record a wrong size, which would cut the data short
+    rows = []
+    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        check_rows(number)
+        cells = [_cell_text(value) for value in values]
+        if any(cells):
+            rows.append((number, cells))
+    return rows
+
+
+def _cell_text(value: Any) -> str:
+    if type(value) in (int, float):
+        return StoredNumber(value)
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from clrbte import METHODS, Model, fit, load, transmute
+from clrbte.families.maps import KINDS
+
+X = load("failures")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_general_search_agrees_with_the_compiled_one(method):
+    general = Model(stats.expon, "lower_record", 3, fixed={"loc": 0})
+    assert fit(X, method, general).objective == pytest.approx(fit(X, method).objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "method"), [(KINDS[i % 3], method) for i, method in enumerate(METHODS)]
+)
+def test_never_worse_than_a_contained_model(kind, method):
+    order = 2 if method.startswith("msa") else 3
+    whole = fit(X, method, Model(stats.weibull_min, kind, order)).objective
+    for part in (Model(stats.weibull_min, kind, order - 1), Model(stats.expon, kind, order)):
+        assert whole <= fit(X, method, part).objective + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("baseline", "kind", "weights"),
+    [
+        (stats.norm(-50, 3), "upper_record", (0.5, 0.5)),
+        (stats.beta(2, 5), "order", (0.7, 0.1, 0.2)),
+        (stats.invweibull(2, scale=1e6), "lower_record", (0.2, 0.3, 0.5)),
+        (stats.genextreme(0.2), "order", (0.2, 0.8)),
+        (stats.laplace(), "lower_record", (0.6, 0.4)),
+        (stats.lomax(2), "upper_record", (0.7, 0.3)),
+        (stats.uniform(2, 3), "order", (0.5, 0, 0.5)),
+        (stats.expon(), "upper_record", (0.1,) * 10),
+    ],
+    ids=lambda value: getattr(getattr(value, "dist", None), "name", None),
+)
+def test_fits_at_least_as_well_as_the_truth(baseline, kind, weights):
+    truth = transmute(baseline, kind, weights)
+    x = truth.rvs(200, random_state=1)
+    result = fit(x, model=truth)
+    assert result.loglik >= truth.logpdf(x).sum()
+    assert result.loglik == pytest.approx(result.dist.logpdf(x).sum())
+    assert stats.kstest(x, result.dist.cdf).statistic < 0.08
+
+
+@pytest.mark.parametrize("family", [stats.weibull_min, stats.gamma, stats.lognorm, stats.fisk])
+@pytest.mark.parametrize("x", [np.linspace(99, 101, 12), np.geomspace(1e-3, 1e3, 25), X * 1e-9])
+def test_plain_baselines_are_no_worse_than_scipys_fit(family, x):
+    unit = np.median(x)
+    with np.errstate(all="ignore"):
+        theirs = family(*family.fit(x / unit, floc=0)).logpdf(x / unit).sum() - len(x) * np.log(
+            unit
+        )
+    assert fit(x, model=family).loglik >= theirs - 1e-6
+
+
+def test_named_models_have_the_papers_densities():
+    te, tgr = fit(X, model="te"), fit(X, model="tgr")
+    lam, theta = te.params.values()
+    g = 1 - np.exp(-lam * X)
+    assert_allclose(te.dist.pdf(X), lam * (1 - g) * (1 + theta - 2 * theta * g))
+    lam, beta, theta = tgr.params.values()
+    r = -np.expm1(-((beta * X) ** 2))
+    density = 2 * lam * beta**2 * X * (1 - r) * r ** (lam - 1) * (1 + theta - 2 * theta * r**lam)
+    assert_allclose(tgr.dist.pdf(X), density)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((stats.expon(),), "not frozen"),
+        ((stats.expon, "records"), "kind is 'records'"),
+        ((stats.expon, "order", 0), "order is 0"),
+        ((stats.gamma, "order", 2, {"b": 1}), "fixed has b=1"),
+        ((stats.gamma, "order", 2, {"a": -1}), "no valid gamma"),
+    ],
+)
+def test_bad_models_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        Model(*arguments)

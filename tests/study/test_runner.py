@@ -1,0 +1,158 @@
+import json
+import multiprocessing
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from pandas.testing import assert_frame_equal
+
+from clrbte import fit, load, simulate
+from clrbte.study import replicate, runner
+
+TRUTH = (2, 0.2, 0.4)
+SMALL = {"scenarios": [TRUTH, (1, 1, 0)], "sizes": [20, 50], "reps": 12, "progress": False}
+LONG = {"scenarios": [TRUTH], "sizes": [200], "reps": 4000, "progress": False}
+COMMAND = [sys.executable, "-m", "clrbte", "study", "--scenario", *map(str, TRUTH)]
+COMMAND += ["--sizes", "200", "--reps", "4000"]
+
+
+def assert_same(a, b):
+    assert_frame_equal(a, b, check_exact=True)
+
+
+@pytest.fixture(scope="module")
+def small():
+    return simulate(**SMALL)
+
+
+@pytest.fixture(scope="module")
+def long():
+    return simulate(**LONG)
+
+
+def test_measures_are_those_of_single_fits(small):
+    assert list(small.columns[:15]) == list(load("published/simulation").columns)
+    row = small.query("scenario == 1 and estimator == 'ADE' and n == 50").iloc[0]
+    fits = [fit(replicate.draw(1, TRUTH, 50, i).x, "ade") for i in range(12)]
+    error = np.array([each.params["lam"] - 2 for each in fits])
+    expected = [error.mean(), np.mean(error**2), abs(error).mean() / 2]
+    expected += [np.std(error**2, ddof=1) / 12**0.5, np.mean([each.on_edge for each in fits])]
+    names = ["bias_lam", "mse_lam", "mre_lam", "se_mse_lam", "share_edge"]
+    assert row[names].tolist() == pytest.approx(expected, rel=1e-5)
+    assert small.query("scenario == 2").mre_p2.isna().all()  # relative to a true value of zero
+
+
+def test_results_depend_on_the_seed_alone(small):
+    assert_same(simulate(**SMALL, workers=2, chunk_size=5), small)
+    spawning = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+    for executor in (ThreadPoolExecutor(2), spawning):
+        with executor:
+            assert_same(simulate(**SMALL, executor=executor, chunk_size=7), small)
+    alone = simulate(**SMALL | {"sizes": [50]}, methods=["msade"])
+    assert_same(alone, small.query("n == 50 and estimator == 'MSADE'").reset_index(drop=True))
+    assert not simulate(**SMALL, seed=2).mse_lam.equals(small.mse_lam)
+
+
+def test_only_damaged_chunks_are_redone(small, tmp_path, monkeypatch):
+    simulate(**SMALL, out=tmp_path, chunk_size=6)
+    files = sorted((tmp_path / "chunks").iterdir())
+    files[0].write_bytes(files[0].read_bytes()[:500])
+    files[1].write_bytes(files[1].read_bytes()[:900] + b"?" * 8 + files[1].read_bytes()[908:])
+    files[2].write_bytes(b"")
+    shutil.copy(files[4], files[3])
+    redone = []
+    monkeypatch.setattr(runner, "run_chunk", lambda *a: redone.append(a) or replicate.run_chunk(*a))
+    assert_same(simulate(**SMALL, out=tmp_path), small)
+    assert len(redone) == 4
+
+
+def test_other_folders_are_refused_and_left_alone(tmp_path):
+    simulate(**SMALL, out=tmp_path / "study")
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    with pytest.raises(ValueError, match="seed is 1 there and 2 here"):
+        simulate(**SMALL, seed=2, out=tmp_path / "study")
+    with pytest.raises(ValueError, match="not a study folder"):
+        simulate(**SMALL, out=tmp_path)
+    assert before == {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    for content, message in ((json.dumps({"format": 99}), "format 99"), ("{", "damaged")):
+        (tmp_path / "study/study.json").write_text(content)
+        with pytest.raises(ValueError, match=message):
+            simulate(**SMALL, out=tmp_path / "study")
+
+
+def test_a_stored_folder_of_format_1_opens(tmp_path, monkeypatch):
+    stored = Path(__file__).with_name("format-1")
+    shutil.copytree(stored, tmp_path / "copy")
+    monkeypatch.setattr(runner, "run_chunk", None)
+    opened = simulate([TRUTH], [20], 4, ["mle", "msade"], out=tmp_path / "copy", progress=False)
+    expected = pd.read_csv(stored / "summary.csv")
+    assert_frame_equal(opened[expected.columns], expected)
+
+
+def wait_for_a_chunk(folder, process):
+    while not list(folder.glob("chunks/*.npz")):
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+def test_a_killed_run_resumes_to_the_same_numbers(long, tmp_path):
+    with subprocess.Popen([*COMMAND, "--out", tmp_path, "--workers", "2"], stderr=-1) as process:
+        wait_for_a_chunk(tmp_path, process)
+        process.kill()
+        assert b"/4000" in process.stderr.read()  # ends only when the workers have gone too
+    assert not (tmp_path / "summary.csv").exists()
+    assert_same(simulate(**LONG, out=tmp_path), long)
+
+
+def test_a_cluster_that_loses_a_worker(long, tmp_path):
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        command = [*COMMAND, "--out", tmp_path, "--scheduler", cluster.scheduler_address]
+        with subprocess.Popen(command) as process:
+            wait_for_a_chunk(tmp_path, process)
+            lost, pid = client.run(os.getpid).popitem()
+            os.kill(pid, signal.SIGKILL)
+            assert len(list(tmp_path.glob("chunks/*.npz"))) < 16
+        assert process.returncode == 0
+        assert lost not in client.nthreads()
+    assert_same(simulate(**LONG, out=tmp_path), long)
+
+
+def test_bfgs_counts_the_fits_that_fail_or_leave(monkeypatch):
+    options = {"methods": ["mle"], "protocol": "bfgs", "progress": False}
+    row = simulate([TRUTH], [50], 20, **options).iloc[0]
+    assert row.protocol == "bfgs" and 0 < row.n_outside < 20
+    elsewhere = simulate([TRUTH], [50], 20, start=(1, 0.1, 0.1), **options).iloc[0]
+    assert elsewhere.mse_lam != row.mse_lam
+    ends = iter([[np.nan] * 3, [3, 0.2, 0.4], [5, 0.8, 0.4]])
+    monkeypatch.setattr(replicate, "one_run", lambda *_: next(ends))
+    row = simulate([TRUTH], [50], 3, **options).iloc[0]
+    assert (row.n_failed, row.n_outside, row.bias_lam) == (1, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scenarios": TRUTH}, "three numbers"),
+        ({"scenarios": [(1, 0.9, 0.6)]}, r"p1 \+ p2"),
+        ({"sizes": 50}, "must be a list"),
+        ({"sizes": [3]}, "sample size is 3"),
+        ({"sizes": [50, 50]}, "no repeats"),
+        ({"reps": 1}, "reps is 1"),
+        ({"methods": ["tade"]}, "method is 'tade'"),
+        ({"workers": 0}, "workers is 0"),
+        ({"start": TRUTH}, "only for protocol='bfgs'"),
+    ],
+)
+def test_bad_settings_are_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        simulate(**SMALL | options)
