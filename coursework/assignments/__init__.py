@@ -1,0 +1,1 @@
+"""One source for each assignment. docs/teaching.md describes their format."""

@@ -1,0 +1,112 @@
+"""Make the student's notebook and the solution from one source."""
+
+import ast
+import re
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from coursework.check_files import check_file
+from coursework.drawing import Drawn
+from coursework.source import HEADING, Cell, Source
+
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+BLANK = "*Replace this line with your answer.*"
+INSTRUCTIONS = """\
+## How to work
+
+There are {total} points: {automatic} from checks, and {written} for writing that a person marks.
+
+- Replace each `...` with your answer. Keep the names, and do not reuse them later on.
+- Add cells if you need them. You may use NumPy, SciPy, SymPy and `clrbte`.
+- A `grader.check` cell runs a question's visible checks, and gives a hint if one fails.
+  Keep your own code out of those cells.
+- Hidden checks carry most of the points. They try other inputs, so test your work yourself too.
+- Give numbers unrounded. A function that takes `rng` must get all its random numbers from it.
+
+The checks are stored in this file. If you rename it, change the name in the next cell."""
+HANDING_IN = """\
+## Handing in
+
+Restart the kernel and run every cell. Marking does the same, and then looks at the final value of
+each answer, as the next cell does. Save the notebook and hand in this one file.
+
+Binder forgets your work when you leave it idle. Download the notebook whenever you pause."""
+
+
+def notebook(drawn: Drawn, solved: bool) -> str:
+    """Return the text of an ``.ipynb`` file. Even the solution holds only the visible checks."""
+    source = drawn.source
+    automatic = sum(q.points for q in source.questions.values() if q.checks)
+    written = sum(q.rubric_points for q in source.questions.values())
+    title, *body = source.cells
+    cells = [
+        new_markdown_cell(title.text),
+        new_markdown_cell(
+            INSTRUCTIONS.format(total=automatic + written, automatic=automatic, written=written)
+        ),
+        _otter_cell(
+            f'import otter\n\ngrader = otter.Notebook("{source.name}.ipynb", tests_dir="")'
+        ),
+        *(_cell(drawn, cell, solved) for cell in body if cell.role != "private"),
+        new_markdown_cell(HANDING_IN),
+        _otter_cell("grader.check_all()"),
+    ]
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    tests = {
+        name: check_file(drawn, name, with_hidden=False)
+        for name, question in source.questions.items()
+        if question.checks
+    }
+    metadata = {
+        "kernelspec": KERNEL,
+        "language_info": {"name": "python"},
+        "otter": {"OK_FORMAT": False, "assignment_name": source.name, "tests": tests},
+        "coursework": {"release": drawn.release},
+    }
+    return nbformat.writes(new_notebook(cells=cells, metadata=metadata)) + "\n"
+
+
+def _cell(drawn: Drawn, cell: Cell, solved: bool) -> nbformat.NotebookNode:
+    match cell.role:
+        case "text" if cell.question and HEADING.match(cell.text):
+            points = drawn.source.questions[cell.question].points
+            return new_markdown_cell(HEADING.sub(rf"\g<0> ({points} points)", cell.text, count=1))
+        case "text":
+            return new_markdown_cell(cell.text)
+        case "written":
+            return new_markdown_cell(cell.text if solved else BLANK)
+        case "given":
+            return new_code_cell(drawn.frozen(cell.text))
+        case "checks":
+            return _otter_cell(f'grader.check("{cell.question}")')
+        case "answer":
+            return new_code_cell(cell.text if solved else _blanked(drawn.source, cell))
+        case _:
+            own_imports = r"^from coursework\b.*\n?"
+            return new_code_cell(re.sub(own_imports, "", cell.text, flags=re.MULTILINE).rstrip())
+
+
+def _otter_cell(code: str) -> nbformat.NotebookNode:
+    """Return a cell that Gradescope skips, since Otter runs every check at the end."""
+    return new_code_cell(code, metadata={"tags": ["otter_ignore"]})
+
+
+def _blanked(source: Source, cell: Cell) -> str:
+    """Keep only the names that checks ask for, and a function's signature and docstring."""
+    asked = {name for q in source.questions.values() for c in q.checks for name in c.answers}
+    lines, text = cell.text.splitlines(), ""
+    previous_was_function = False
+    for node in ast.parse(cell.text).body:
+        match node:
+            case ast.FunctionDef() if node.name in asked:
+                if not ast.get_docstring(node):
+                    raise ValueError(f"{source.name}: the answer {node.name} needs a docstring")
+                head = lines[node.lineno - 1 : node.body[0].end_lineno]
+                text += "\n\n\n" + "\n".join([*head, "    ..."])
+                previous_was_function = True
+            case ast.Assign(targets=[ast.Name(id=name)]) if name in asked:
+                text += ("\n\n\n" if previous_was_function else "\n") + f"{name} = ..."
+                previous_was_function = False
+    return text.lstrip() or "# Your working."

@@ -1,0 +1,103 @@
+"""Read an assignment's source: a notebook in Jupytext's percent format, with tagged cells."""
+
+import ast
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jupytext
+
+SOURCES = sorted((Path(__file__).parent / "assignments").glob("a[0-9]*.py"))
+ROLES = {
+    "markdown": ("text", "written"),
+    "code": ("shared", "given", "private", "answer", "checks"),
+}
+HEADING = re.compile(r"## Question (\d+): .*")
+RUBRIC_LINE = re.compile(r"^- \((\d+) points?\)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell, its role, and the name of the question that it follows."""
+
+    role: str
+    text: str
+    question: str | None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A function decorated with ``check``."""
+
+    name: str
+    points: int
+    hidden: bool
+    answers: tuple[str, ...]
+
+
+@dataclass
+class Question:
+    """A question has either checks or a rubric."""
+
+    checks: list[Check] = field(default_factory=list)
+    rubric_points: int = 0
+
+    @property
+    def points(self) -> int:
+        return self.rubric_points + sum(check.points for check in self.checks)
+
+
+@dataclass(frozen=True)
+class Source:
+    """An assignment before a seed is chosen."""
+
+    name: str
+    cells: list[Cell]
+    questions: dict[str, Question]
+
+
+def read_source(path: Path) -> Source:
+    """Read a source, and refuse one whose cells or questions break the format."""
+    cells: list[Cell] = []
+    questions: dict[str, Question] = {}
+    current = None
+    for cell in jupytext.read(path, fmt="py:percent").cells:
+        roles = ROLES.get(cell.cell_type, ())
+        role = " ".join(cell.metadata.get("tags", ["text"]))
+        if role not in roles:
+            raise ValueError(
+                f"{path.name}: the cell that starts {cell.source[:40]!r} needs one tag "
+                f"out of {', '.join(roles)}"
+            )
+        if role == "text" and (heading := HEADING.match(cell.source)):
+            current = f"q{heading[1]}"
+            if current in questions:
+                raise ValueError(f"{path.name}: question {heading[1]} appears twice")
+            questions[current] = Question()
+        if current is None and role in ("answer", "checks", "written"):
+            raise ValueError(f"{path.name}: a cell tagged {role} comes before the first question")
+        if current and role == "checks":
+            questions[current].checks += _checks(cell.source)
+        if current and role == "text":
+            questions[current].rubric_points += sum(map(int, RUBRIC_LINE.findall(cell.source)))
+        cells.append(Cell(role, cell.source, current))
+    for name, question in questions.items():
+        if bool(question.checks) == bool(question.rubric_points):
+            raise ValueError(f"{path.name}: {name} must have either checks or a rubric")
+        if len({check.name for check in question.checks}) < len(question.checks):
+            raise ValueError(f"{path.name}: two checks of {name} have the same name")
+    return Source(path.stem.replace("_", "-"), cells, questions)
+
+
+def _checks(text: str) -> list[Check]:
+    found = []
+    for node in ast.parse(text).body:
+        match node:
+            case ast.FunctionDef(decorator_list=[ast.Call(func=ast.Name(id="check")) as call]):
+                options = {each.arg: ast.literal_eval(each.value) for each in call.keywords}
+                if "points" not in options or call.args:
+                    raise ValueError(f"{node.name}: write check(points=...), with keywords only")
+                answers = tuple(argument.arg for argument in node.args.args)
+                hidden = options.get("hidden", False)
+                found.append(Check(node.name, options["points"], hidden, answers))
+    return found

@@ -1,0 +1,137 @@
+"""The assignments give the right marks."""
+
+import shutil
+import tomllib
+import zipfile
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+from otter.test_files import ExceptionTestFile
+
+from coursework.bundle import read_manifest
+
+ANSWERS = tomllib.loads(Path(__file__).with_name("answers.toml").read_text())
+EACH_ANSWER = [
+    pytest.param(name, answer, id=f"{name}-{answer['question']}-{answer['what']}")
+    for name in ANSWERS
+    for answer in ANSWERS[name]
+]
+
+
+def bundle(release, name):
+    return release / "gradescope" / f"{name}.zip"
+
+
+def full_marks(release, name):
+    return read_manifest(bundle(release, name)).automatic
+
+
+def marks(row, questions):
+    return {question: float(row[question]) for question in questions}
+
+
+def test_every_assignment_has_answers_to_try(release):
+    assert sorted(path.stem for path in release.glob("student/*")) == sorted(ANSWERS)
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_grader_on_the_solution_the_blank_and_a_mixed_script(release, name, inbox, grade):
+    full = full_marks(release, name)
+    solution = release / "solutions" / f"{name}.ipynb"
+    shutil.copy(solution, inbox / "solution.ipynb")
+    shutil.copy(release / "student" / f"{name}.ipynb", inbox / "blank.ipynb")
+    chosen = {answer["question"]: answer for answer in reversed(ANSWERS[name])}
+    losses = {question: answer["loses"] for question, answer in chosen.items()}
+    assert np.count_nonzero(list(losses.values())) >= 2 and 0 in losses.values()
+    mixed = nbformat.read(solution, 4)
+    codes = ["import math", *(answer["code"] for answer in chosen.values())]
+    mixed.cells += map(nbformat.v4.new_code_cell, codes)
+    nbformat.write(mixed, inbox / "mixed.ipynb")
+
+    rows = grade(bundle(release, name))
+
+    assert {row["status"] for row in rows.values()} == {"graded"}
+    assert marks(rows["solution.ipynb"], full) == full
+    assert marks(rows["blank.ipynb"], full) == dict.fromkeys(full, 0)
+    assert marks(rows["mixed.ipynb"], full) == {q: full[q] - losses[q] for q in full}
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_grader_on_the_solution_under_another_seed(other_release, name, inbox, grade):
+    shutil.copy(other_release / "solutions" / f"{name}.ipynb", inbox)
+    (row,) = grade(bundle(other_release, name)).values()
+    full = full_marks(other_release, name)
+    assert (row["status"], marks(row, full)) == ("graded", full)
+
+
+# The remaining tests give the bundle's checks to Otter in this process, which saves a kernel each.
+
+
+@pytest.fixture(scope="module")
+def solved(release):
+    """Return a function that gives a fresh copy of the variables of a solved notebook."""
+    cache = {}
+
+    def variables(name):
+        if name not in cache:
+            env = {}
+            for cell in nbformat.read(release / "solutions" / f"{name}.ipynb", 4).cells:
+                if cell.cell_type == "code" and not cell.metadata and "plt.show" not in cell.source:
+                    exec(cell.source, env)
+            cache[name] = env
+        return dict(cache[name])
+
+    return variables
+
+
+def score(release, name, question, env):
+    with zipfile.ZipFile(bundle(release, name)) as archive:
+        checks = ExceptionTestFile.from_string(archive.read(f"tests/{question}.py").decode())
+    checks.run(env)
+    return checks.score
+
+
+@pytest.mark.parametrize(("name", "answer"), EACH_ANSWER)
+def test_each_answer_loses_the_right_points(release, solved, name, answer):
+    env, question = solved(name), answer["question"]
+    exec(f"import math\n{answer['code']}", env)
+    lost = full_marks(release, name)[question] - score(release, name, question, env)
+    assert lost == answer["loses"]
+
+
+@pytest.mark.parametrize(
+    ("name", "questions"),
+    [
+        ("a1-records", "q1 q2 q4 q5"),
+        ("a2-new-member", "q1 q2 q3 q4"),
+        ("a3-burn-in", "q5"),
+        ("a4-simulation", "q4 q5"),
+        ("a5-referee", "q1 q2 q4"),
+    ],
+)
+def test_last_years_numbers_do_not_pass(other_release, solved, name, questions):
+    full = full_marks(other_release, name)
+    for question in questions.split():
+        assert score(other_release, name, question, solved(name)) < full[question], question
+
+
+@pytest.mark.parametrize(
+    ("name", "question", "function"),
+    [
+        ("a1-records", "q5", "upper_records"),
+        ("a3-burn-in", "q1", "survivors"),
+        ("a5-referee", "q3", "spread_p_value"),
+    ],
+)
+def test_a_right_random_answer_passes_whatever_its_seed(release, solved, name, question, function):
+    env = solved(name)
+    right = env[function]
+    for seed in range(10):
+
+        def reseeded(*arguments, seed=seed):
+            return right(*arguments[:-1], np.random.default_rng(1000 + seed))
+
+        env[function] = reseeded
+        assert score(release, name, question, env) == full_marks(release, name)[question]
