@@ -14,6 +14,8 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 sphinx:
+  local_extensions:
+    booksite: _ext
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -23,3 +25,11 @@ sphinx:
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_merge_streams: true
+    nb_output_stderr: error
+    nb_code_prompt_show: "Show the {type}"
+    nb_code_prompt_hide: "Hide the {type}"
+    html_context: { default_mode: auto }
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true

@@ -80,7 +80,7 @@ def table_from(rows: list[Row], named: str | int | None, notes: list[str]) -> Ta
         start = header + 1
     if titles := rows[: start if header is None else header]:
         shown = " ".join(filter(None, titles[-1][1]))
-        notes.append(f"Rows to {titles[-1][0]} were skipped as a title, ending {shown!r:.60}.")
+        notes.append(f"The title was skipped, down to row {titles[-1][0]}: {shown!r:.60}.")
     if not rows[start:]:
         raise ValueError("the file has a header and no data")
     return Table([] if header is None else rows[header][1], rows[start:])

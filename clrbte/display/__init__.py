@@ -1,7 +1,20 @@
-"""Figures, tables and explorers for the chapters."""
+"""Figures, tables, explorers and panels for the chapters."""
 
+from clrbte.display.explorers.embedding import explorer
+from clrbte.display.overview import plot_fits, plot_overview, plot_ttt
+from clrbte.display.panels import data_panel, refit_panel
 from clrbte.display.simplex import draw_simplex
 from clrbte.display.style import use_book_style
 from clrbte.display.tables import table
 
-__all__ = ["draw_simplex", "table", "use_book_style"]
+__all__ = [
+    "data_panel",
+    "draw_simplex",
+    "explorer",
+    "plot_fits",
+    "plot_overview",
+    "plot_ttt",
+    "refit_panel",
+    "table",
+    "use_book_style",
+]

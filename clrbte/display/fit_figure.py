@@ -8,7 +8,7 @@ from matplotlib import pyplot as plt
 from scipy import stats
 
 from clrbte.arrays import Array
-from clrbte.display.style import STYLE
+from clrbte.display.style import STYLE, detached
 from clrbte.estimation.sample import ABOVE, Sample
 
 
@@ -50,5 +50,4 @@ def fit_figure(
         right.axline((grid[0], grid[0]), slope=1, color="0.25", lw=1)
         right.set_xlabel(f"{label}, fitted quantile", parse_math=False)
         right.set_ylabel(f"{label}, observed", parse_math=False)
-    plt.close(figure)  # a notebook shows what is returned, and would otherwise show it twice
-    return figure
+    return detached(figure)

@@ -4,12 +4,15 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib import pyplot as plt
 
 # Hues that stay apart under the common kinds of colour blindness, one for each estimator.
 COLOURS = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00",
     "#56B4E9", "#332288", "#882255", "#555555",
 )  # fmt: skip
+
+DASHES = ("-", "--", "-.", ":")
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -39,3 +42,9 @@ def use_book_style() -> None:
     >>> use_book_style()
     """
     mpl.rcParams.update(STYLE)
+
+
+def detached(figure: Any) -> Any:
+    """Take a figure from pyplot, or a notebook would show it twice when it is returned."""
+    plt.close(figure)
+    return figure

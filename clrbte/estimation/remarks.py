@@ -40,7 +40,7 @@ def _rivals(fitted: Estimate) -> str:
     if not close:
         return ""
     first = fitted.model.names[0]
-    places = " and ".join(f"{fitted.reported(o.values, o.weights)[first]:.4g}" for o in close)
+    places = ", ".join(f"{fitted.reported(o.values, o.weights)[first]:.4g}" for o in close)
     subject = "Another peak is" if len(close) == 1 else f"{len(close)} other peaks are"
     return (
         f"{subject} nearly as high, at {first} = {places} (the criterion differs by at most "

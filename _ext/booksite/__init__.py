@@ -1,0 +1,44 @@
+"""The book's Sphinx extension: a site that needs no kernel and no other host."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+import clrbte
+from booksite import repository
+from booksite.solutions import FoldSolutionCode
+from clrbte.display.hosting import STATIC_VARIABLE
+
+
+def _prepare_kernels(app: Sphinx) -> None:
+    os.environ[STATIC_VARIABLE] = "1"
+    clrbte.fit(clrbte.load("failures"))  # compile now, or a chapter would print the notice
+
+
+def _add_assets(app: Sphinx, config: Any) -> None:
+    config.html_static_path.append(str(Path(__file__).with_name("static")))
+    app.add_css_file("book.css", priority=900)
+    app.add_js_file("book.js", loading_method="defer")
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book always loads Thebe, which we do not use and which logs errors."""
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [
+            asset
+            for asset in context.get(kind, [])
+            if "thebe" not in f"{asset.filename} {asset.attributes.get('body', '')}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("sphinx-mathjax-offline")
+    app.add_transform(FoldSolutionCode)
+    app.connect("config-inited", _add_assets)
+    app.connect("config-inited", repository.add_buttons, priority=100)
+    app.connect("source-read", repository.resolve_binder_links)
+    app.connect("builder-inited", _prepare_kernels)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,63 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_chapter_keeps_the_conventions(path):
+    cells = nbformat.read(path, 4).cells
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    assert not any(cell.outputs or cell.execution_count for cell in code)
+    for cell in code:
+        if re.search(r"plt\.show|\.plot\(label|^plot_", cell.source, re.M):
+            assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
+        if "solution" in cell.metadata.get("tags", []):
+            assert cell.metadata.jupyter.source_hidden and "assert" in cell.source
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    exercises = re.findall(r":label: (ex-\S+)", prose)
+    assert exercises == re.findall(r"\{solution} (\S+)\n:class: dropdown", prose)
+    assert len(exercises) >= 4 or path.stem == "welcome"
+
+
+@pytest.mark.parametrize(
+    ("method", "chapter"),
+    [
+        ("_pdf", "01-transmuting"),
+        ("_cdf", "02-records"),
+        ("_pdf", "03-lower-record-map"),
+        ("_pdf", "04-shape-and-hazard"),
+        ("_cdf", "04-shape-and-hazard"),
+        ("_munp", "05-moments"),
+    ],
+)
+def test_nbval_fails_when_the_package_is_one_per_cent_out(method, chapter, tmp_path):
+    startup = tmp_path / "spoil.py"  # the notebook's kernel runs it first
+    startup.write_text(
+        "from clrbte.families import base, exponential\n"
+        f"owner = exponential.ClrbteFormulas if {method == '_munp'} else base.Mapped\n"
+        f"setattr(owner, {method!r}, lambda *a, right=owner.{method}: 1.01 * right(*a))\n"
+    )
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-x",
+            "-p",
+            "no:cacheprovider",
+            f"chapters/{chapter}.ipynb",
+        ],
+        cwd=ROOT,
+        env=os.environ | {"PYTHONSTARTUP": str(startup)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and "Not equal to tolerance" in done.stdout

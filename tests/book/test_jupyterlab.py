@@ -1,0 +1,97 @@
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from clrbte import CLRBTE, fit, load
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 240_000  # milliseconds: only a limit on waiting, for a loaded machine
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """Return a function that opens a chapter in a real JupyterLab, and runs all of it."""
+    home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
+    shutil.copytree(ROOT / "chapters", home / "chapters")
+    places = ("JUPYTER_RUNTIME_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    settings = home / "@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # draw cells that are off the screen too
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += [
+        "--expose-app-in-browser",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+    ]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    environment = os.environ | dict.fromkeys(places, str(home)) | {"JUPYTER_TOKEN": token}
+    with subprocess.Popen(command, cwd=home, env=environment) as server:
+        try:
+            while not list(home.glob("jpserver-*.html")):
+                assert server.poll() is None
+                time.sleep(0.2)
+            url = json.loads(next(home.glob("jpserver-*.json")).read_text())["url"]
+            time.sleep(1)
+            page = browser.new_page(viewport={"width": 1200, "height": 900})
+            page.set_default_timeout(PATIENCE)
+
+            def run(chapter):
+                page.goto(
+                    f"{url}lab/workspaces/w{chapter[:2]}/tree/chapters/{chapter}.ipynb?token={token}"
+                )
+                page.wait_for_function(
+                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+                )
+                page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
+                page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => 0)")
+                cells = json.loads((home / f"chapters/{chapter}.ipynb").read_bytes())["cells"]
+                code = [cell for cell in cells if cell["cell_type"] == "code"]
+                assert all(cell["execution_count"] for cell in code)
+                assert "error" not in {out["output_type"] for c in code for out in c["outputs"]}
+                return page
+
+            yield run
+        finally:
+            server.terminate()
+
+
+def test_an_explorer_and_the_prose(lab):
+    page = lab("04-shape-and-hazard")
+    page.locator(".explorer input[name=lam]").press("ArrowRight")
+    mean = f"{CLRBTE(1.55, 0.5, 0.3).mean():.4f}"
+    expect(page.locator(".explorer output[data-name=mean]")).to_have_text(mean)
+    prose = " ".join(page.locator(".jp-MarkdownOutput").all_inner_texts())
+    assert "Theorem" in prose and "Exercise" in prose and "Solution" in prose
+    assert not any(raw in prose for raw in (":::", "{prf", ":label:", "Unknown"))
+    expect(page.get_by_text("The cdf depends on").last).to_be_hidden()  # a folded solution
+
+
+def test_moving_a_slider_refits(lab):
+    page = lab("08-estimators")
+    panel = page.locator(".widget-vbox")
+    expect(panel).to_contain_text("to 100 times", timeout=PATIENCE)
+    panel.locator(".noUi-handle").nth(3).press("ArrowRight")
+    expected = fit(CLRBTE(1.5, 0.5, 0.3).rvs(110, random_state=1))
+    expect(panel).to_contain_text(f"AIC = {expected.aic:.4f}", timeout=PATIENCE)
+
+
+def test_uploading_a_file(lab, tmp_path):
+    page = lab("13-your-data")
+    panel = page.locator(".widget-vbox")
+    (tmp_path / "bad.csv").write_text("time\n1\n<b>$2$</b>\n3\n")
+    for path, text in [
+        (ROOT / "data/failures.csv", f"AIC = {fit(load('failures')).aic:.4f}"),
+        (tmp_path / "bad.csv", "row 3: '<b>$2$</b>' cannot be read"),
+    ]:
+        with page.expect_file_chooser() as chooser:
+            panel.get_by_role("button", name="Upload").click()
+        chooser.value.set_files(path)
+        expect(panel).to_contain_text(text, timeout=PATIENCE)

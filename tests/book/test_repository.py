@@ -1,0 +1,46 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from booksite import repository
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(autouse=True)
+def no_outside_settings(monkeypatch):
+    for name in ("BOOK_REPOSITORY", "BOOK_BRANCH", "GITHUB_REPOSITORY"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.mark.parametrize(
+    ("remote", "expected"),
+    [
+        ("git@github.com:owner/book.git", "https://github.com/owner/book"),
+        ("https://name:secret@gitlab.com/owner/book/", "https://gitlab.com/owner/book"),
+        ("/some/folder", None),
+    ],
+)
+def test_the_address_comes_from_the_remote(remote, expected, tmp_path):
+    for command in (["init", "--quiet"], ["remote", "add", "origin", remote]):
+        subprocess.run(["git", *command], cwd=tmp_path, check=True)
+    assert repository.address(tmp_path) == expected
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_the_buttons_appear_only_when_there_is_a_repository(known, tmp_path, monkeypatch):
+    if known:
+        monkeypatch.setenv("BOOK_REPOSITORY", "https://github.com/owner/book")
+    subprocess.run([sys.executable, "-m", "clrbte", "chapters", tmp_path], check=True)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")
+    (tmp_path / "page.md").write_text(
+        "---\njupytext: {text_representation: {format_name: myst}}\nkernelspec: {name: python3}\n---\n"
+        "# Page\n\nDownload · [open](binder:a.ipynb)\n"
+    )
+    subprocess.run([Path(sys.executable).with_name("jupyter-book"), "build", tmp_path], check=True)
+    html = (tmp_path / "_build/html/page.html").read_text()
+    binder = "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/"
+    for link in (f"{binder}page.md", f"{binder}a.ipynb", "github.com/owner/book/blob/main/page.md"):
+        assert (link in html) == known
+    assert ("binder" in html.lower()) == known

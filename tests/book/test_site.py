@@ -1,0 +1,87 @@
+import json
+import re
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urljoin, urlparse
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
+PROSE = """() => {
+  const copy = document.querySelector('article').cloneNode(true);
+  copy.querySelectorAll('pre, code, script, style, mjx-container').forEach((n) => n.remove());
+  return copy.textContent;
+}"""
+
+
+def serious_findings(page):
+    found = Axe().run(page, "article").response["violations"]
+    return [
+        (each["id"], [node["html"][:150] for node in each["nodes"][:3]])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_sound_on_a_phone(name, site, visit):
+    page = visit(f"{site}{name}.html")
+    page.evaluate("document.querySelectorAll('article details').forEach((d) => { d.open = true; })")
+    page.evaluate("document.querySelectorAll('.toggle-hidden button').forEach((b) => b.click())")
+    page.wait_for_timeout(500)  # the folds are animated
+    assert page.locator("mjx-merror, .output.stderr, .output.traceback").count() == 0
+    assert page.locator("mjx-mtext[style*='red'], .math:not(:has(mjx-container))").count() == 0
+    assert re.findall(r"\$|\\[a-zA-Z(\[]+|:::|\{\w+\}`|\*\*", page.evaluate(PROSE)) == []
+    assert page.evaluate("[...document.images].filter((i) => !i.naturalWidth).length") == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert (
+        page.evaluate("(a => a.scrollWidth - a.clientWidth)(document.querySelector('article'))") < 9
+    )
+    assert serious_findings(page) == []
+
+
+@pytest.mark.parametrize("name", ["chapters/04-shape-and-hazard", "chapters/11-leukaemia"])
+def test_dark_mode_is_legible(name, site, visit):
+    page = visit(f"{site}{name}.html", color_scheme="dark", viewport={"width": 1280, "height": 800})
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert serious_findings(page) == []
+
+
+def test_every_link_leads_somewhere(site_folder):
+    pages = {
+        (path := site_folder / f"{name}.html"): BeautifulSoup(path.read_bytes(), "html.parser")
+        for name in PAGES
+    }
+    broken = []
+    for path, soup in pages.items():
+        for link in soup.select("a[href]"):
+            url, fragment = urldefrag(urljoin(path.as_uri(), link["href"]))
+            target = Path(unquote(urlparse(url).path))
+            lost = fragment and target in pages and not pages[target].find(id=fragment)
+            if url.startswith("file:") and (lost or not target.exists()):
+                broken.append((path.name, link["href"]))
+    assert broken == []
+
+
+def test_a_solution_folds_its_code_and_a_chapter_downloads(site, visit):
+    page = visit(f"{site}chapters/01-transmuting.html")
+    assert (
+        page.locator(".tag_solution").count() == page.locator(".solution .tag_solution").count() > 0
+    )
+    download = page.locator("a.btn-download-source-button").get_attribute("href")
+    notebook = page.request.get(urljoin(page.url, download)).json()
+    assert notebook == json.loads((ROOT / "chapters/01-transmuting.ipynb").read_bytes())
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_search_mathematics_and_explorers_need_no_server(from_disk, site, site_folder, visit):
+    home = f"{site_folder.as_uri()}/" if from_disk else site
+    page = visit(f"{home}search.html?q=bathtub")
+    expect(page.locator("#search-results")).to_contain_text("Your own family")
+    page = visit(f"{home}chapters/04-shape-and-hazard.html")
+    assert page.locator("mjx-container").count() > 20
+    assert page.evaluate("document.fonts.ready.then((f) => f.check('1em MJXTEX'))")
+    expect(page.locator(".explorer svg polyline").first).to_be_visible()

@@ -1,0 +1,28 @@
+from clrbte import CLRBTE, fit
+from clrbte.display import data_panel, refit_panel
+
+
+def controls(panel):
+    return {child.description: child for child in panel.children}, panel.children[-1]
+
+
+def test_the_refit_panel_follows_its_controls_and_keeps_the_weights_valid():
+    control, result = controls(refit_panel())
+    control["p₁"].value = 0.9
+    control["estimator"].value = "ade"
+    control["New sample"].click()
+    assert control["p₂"].value == 0.1
+    expected = fit(CLRBTE(1.5, 0.9, 0.1).rvs(100, random_state=2), "ade")
+    assert f"{expected.objective:.6g}" in result.value
+
+
+def test_pasted_data_are_fitted_or_explained():
+    control, result = controls(data_panel())
+    control["data"].value = "<i>,dead\n0,1\n2,1\n3,0\n9,1\n40,1"
+    assert "--event" in result.value
+    control["event"].value = "dead"
+    assert "row 2 is 0" in result.value
+    control["zero-below"].value = "<b>"
+    assert "&lt;b&gt;" in result.value
+    control["zero-below"].value = "0,5"
+    assert "5 times, 1 censored, 1 recorded as zero" in result.value
