@@ -26,7 +26,7 @@ def draw(seed: int) -> Array:
 def our_values(x: Array) -> Array:
     """Return each criterion at the package's estimate, by the brute force's own formulas."""
     pairs = zip(best_points(Sample.of(x), METHODS), METHODS, strict=True)
-    return np.array([brute_force.value_at(x, *point[:3], method) for point, method in pairs])
+    return np.array([brute_force.value_at(x, lam, p1, p2, m) for (lam, p1, p2, _), m in pairs])
 
 
 def excess(seed: int) -> Array:

@@ -100,7 +100,8 @@ def main() -> None:
     else:
         print("R was skipped: Rscript is not on the PATH.")
     values = {name: criteria_at(estimates, cases) for name, (estimates, _) in runs.items()}
-    best = np.min([[brute_force.best_values(x) for _, x in cases], *values.values()], axis=0)
+    brute = np.array([brute_force.best_values(x) for _, x in cases])
+    best = np.min([brute, *values.values()], axis=0)
     rows = {}
     for name, (estimates, seconds) in runs.items():
         k = estimates.shape[1]

@@ -48,7 +48,8 @@ def lab(browser, tmp_path_factory):
                     f"{url}lab/workspaces/w{chapter[:2]}/tree/chapters/{chapter}.ipynb?token={token}"
                 )
                 page.wait_for_function(
-                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
+                    "?.kernel?.status == 'idle'"
                 )
                 page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
                 page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => 0)")

@@ -35,7 +35,8 @@ def test_the_buttons_appear_only_when_there_is_a_repository(known, tmp_path, mon
     subprocess.run([sys.executable, "-m", "clrbte", "chapters", tmp_path], check=True)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")
     (tmp_path / "page.md").write_text(
-        "---\njupytext: {text_representation: {format_name: myst}}\nkernelspec: {name: python3}\n---\n"
+        "---\njupytext: {text_representation: {format_name: myst}}\n"
+        "kernelspec: {name: python3, display_name: Python}\n---\n"
         "# Page\n\nDownload · [open](binder:a.ipynb)\n"
     )
     subprocess.run([Path(sys.executable).with_name("jupyter-book"), "build", tmp_path], check=True)
