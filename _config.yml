@@ -28,6 +28,7 @@ sphinx:
     nb_output_stderr: error
     nb_code_prompt_show: "Show the {type}"
     nb_code_prompt_hide: "Hide the {type}"
+    html_show_search_summary: false # it fetches pages, which file:// forbids
     html_context: { default_mode: auto }
     autodoc_typehints: none
     autodoc_member_order: bysource

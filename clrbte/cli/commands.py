@@ -5,7 +5,7 @@ import math
 import os
 import sys
 from argparse import Namespace
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -59,8 +59,8 @@ def study(options: Namespace) -> None:
             given["executor"] = stack.enter_context(_dask_client(options.scheduler)).get_executor()
         try:
             summary = clrbte.simulate(out=options.out, **given)
-        except BrokenExecutor:
-            raise OSError("a worker process died; run the same command to resume") from None
+        except (BrokenExecutor, CancelledError):
+            raise OSError("the workers were lost; run the same command to resume") from None
     columns = ["scenario", "estimator", "n", "mse_lam", "mse_p1", "mse_p2", "cdf_error", "n_failed"]
     columns.append("n_outside" if options.protocol == "bfgs" else "share_edge")
     print(summary[columns].to_string(index=False, float_format="{:.4f}".format))

@@ -12,7 +12,7 @@ MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", ".", 
 YES = {"true", "t", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui"}
 NO = {"false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non"}
 FAILED = {"dead", "died", "death", "failed", "failure", "event", "observed", "uncensored"}
-SURVIVED = {"alive", "censored", "suspended", "survived", "running"}
+SURVIVED = {"alive", "censored", "suspended", "suspension", "survived", "running"}
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _NUMBER = re.compile(rf"[-+−]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][-+−]?[0-9]+)?")
@@ -114,11 +114,21 @@ def _flag_word(cell: str) -> str:
     return re.sub(r"[.,]0*$", "", cell.lower()) if cell[:1].isdigit() else cell.lower()
 
 
+def _is_lettered(words: set[str]) -> bool:
+    """Say whether F stands for a failure, beside S for suspended or C for censored."""
+    return words - MISSING in ({"f", "s"}, {"f", "c"})
+
+
+def speaks_of_censoring(words: set[str]) -> bool:
+    """Say whether a column's distinct cells, in lower case, can hardly mean anything else."""
+    return bool(words & SURVIVED) or _is_lettered(words) or words - MISSING in ({"+"}, {"*"})
+
+
 def looks_like_flags(cells: Sequence[str]) -> bool:
     """Say whether a column holds nothing but two-valued codes."""
     words = {_flag_word(cell) for cell in set(cells)} - MISSING
     codings = ({"0", "1"} | YES | NO, {"1", "2"}, FAILED | SURVIVED)
-    return bool(words) and any(words <= coding for coding in codings)
+    return speaks_of_censoring(words) or (bool(words) and any(words <= c for c in codings))
 
 
 def read_events(
@@ -136,12 +146,15 @@ def read_events(
             raise ValueError("the flags are 1 and 2; if 2 is a failure, as in R, use --event")
         meaning = {"1": 0.0, "2": 1.0}
         notes.append("The events were read in R's coding: 1 = censored, 2 = failure.")
+    if _is_lettered(set(words.values())):
+        meaning = {"f": 1.0, "s": 0.0, "c": 0.0}
+        notes.append("F was read as a failure, and S or C as a censored time.")
     meaning |= dict.fromkeys(FAILED, 1.0) | dict.fromkeys(SURVIVED, 0.0)
     meaning |= dict.fromkeys(MISSING, np.nan)
     for row, cell in zip(rows, cells, strict=True):
         if words[cell] not in meaning:
             raise ValueError(
                 f"row {row}: {cell!r:.40} cannot be read as a flag; the column must hold 1/0, "
-                "TRUE/FALSE, yes/no, or R's 1/2"
+                "TRUE/FALSE, yes/no, F/S, or R's 1/2"
             )
     return np.array([meaning[words[cell]] for cell in cells])

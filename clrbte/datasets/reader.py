@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from clrbte.datasets import cells, layout, sources, splitting
+from clrbte.datasets import cells, columns, layout, sources, splitting
 from clrbte.datasets.lifetimes import Lifetimes
 
 
@@ -66,7 +66,8 @@ def read_lifetimes(
         grid = splitting.Grid(sources.workbook_rows(content, sheet), prose=column == "all")
     else:
         text = sources.decoded(content, encoding, notes)
-        grid = splitting.split(text, decimal, as_list=column == "all", columns=bool(column or flag))
+        named = 2 if flag else int(str(column)) if str(column).isdecimal() else int(bool(column))
+        grid = splitting.split(text, decimal, column == "all", named)
     if not grid.rows:
         raise ValueError("the file is empty")
     table, heading, flags = layout.table_from(grid.rows, column, notes), None, None
@@ -78,9 +79,9 @@ def read_lifetimes(
             notes.append(f"{' '.join(table.headings)!r:.60} was taken for a title.")
         notes.append(f"The file was read as one list of {len(entries)} values.")
     else:
-        table = layout.aligned(table)
+        table = layout.aligned(table, spaced=grid.delimiter == " ")
         marker = None if flag is None else table.find(flag)
-        j = layout.time_column(table, marker, notes) if column is None else table.find(column)
+        j = columns.time_column(table, marker, notes) if column is None else table.find(column)
         if j == marker:
             raise ValueError(f"{table.label(j)} cannot hold both the times and the flags")
         rows, entries = [number for number, _ in table.body], table.column(j)
@@ -92,7 +93,7 @@ def read_lifetimes(
                     f"A true {table.label(marker)} was read as a failure (see --censored)."
                 )
         elif event is None:
-            layout.check_unnamed_flags(table, j, column is not None, notes)
+            columns.check_unnamed_flags(table, j, column is not None, notes)
         if empty := rows[-1] - rows[0] + 1 - len(rows):
             notes.append(f"Empty rows among the data were skipped: {empty}.")
     times = cells.read_times(entries, rows, decimal, grid.delimiter == ";", notes)

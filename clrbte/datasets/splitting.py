@@ -21,9 +21,10 @@ class Grid:
     prose: bool = False
 
 
-def split(text: str, decimal: str | None, as_list: bool, columns: bool) -> Grid:
-    """Find the delimiter and split on it; ``columns`` says that the user has named some."""
-    text = re.sub(r"(?m)^[ \t]*(```|#(?!N/A|[A-Z/0]+[!?]|[,;\t])).*$", "", text)  # comments
+def split(text: str, decimal: str | None, as_list: bool, named: int) -> Grid:
+    """Find the delimiter and split on it; the user's options imply ``named`` columns at least."""
+    text = re.sub(r"(?m)^```.*$", "", text)
+    text = re.sub(r"\A(\s*#+ .*\n)+", lambda comments: "\n" * comments[0].count("\n"), text)
     text = re.sub(r"\A(\s*)(?:c?\(|\[)([^][()]*)[])]\s*\Z", r"\1\2.", text)  # from Python or R
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):  # Excel's way to name the delimiter
@@ -33,10 +34,11 @@ def split(text: str, decimal: str | None, as_list: bool, columns: bool) -> Grid:
     numeric = [line.strip() for line in body if not _WORDS.search(line)]
     worded = [line for line in filled if _WORDS.search(line) and not is_missing(line.strip())]
     heading = worded[:5][-1] if worded else None
-    if as_list or (not columns and _is_prose(numeric, heading)):
+    if as_list or (not named and _is_prose(numeric, heading)):
         return Grid(_listed(lines, decimal), prose=True)
-    if columns and not heading and not decimal:
-        decimal = "."  # so '72,1' is two cells
+    several = decimal != "," and (named > 1 or (named == 1 and not heading))
+    if several and numeric and all(re.fullmatch(r"[\d.]*(,[\d.]*)+", line) for line in numeric):
+        return Grid(_rows(lines, ","), ",")  # so '72,1' is two cells
     delimiter = _delimiter(body, numeric, heading, decimal)
     if delimiter == "," and _mixes_separators(numeric, heading):
         return Grid(_listed(lines, decimal), " ")
@@ -120,16 +122,21 @@ def _delimiter_within_numbers(
     if not thousands and not (decimals and not decimal):
         return ","
     seconds = [line.rpartition(",")[2] for line in commas]
-    if thousands or heading or any(re.match(r"0\d", second) for second in seconds):
+    if thousands:  # unless every line has the same run of three-digit cells
+        counts = {line.count(",") for line in lines}
+        return "," if len(counts) == 1 and min(counts) > 1 and not (heading or decimal) else None
+    if any(re.match(r"0\d", second) for second in seconds):
         return None
-    if len(commas) < len(lines) and not looks_like_flags(seconds):
+    if (heading and set(seconds) == {"0"}) or (
+        (heading or len(commas) < len(lines)) and not looks_like_flags(seconds)
+    ):
         return None
     firsts = [line.partition(",")[0] for line in commas[:50]]
     if len(firsts) > 2 and firsts in ([str(i + s) for i in range(len(firsts))] for s in (0, 1)):
         return ","
     raise ValueError(
-        f"{commas[0]!r} is ambiguous without a header: give --decimal , if it is one number, "
-        "or --column if it is two"
+        f"{commas[0]!r} is ambiguous: give --decimal , if it is one number, "
+        "or --column and --event if it is two"
     )
 
 
@@ -194,8 +201,9 @@ def is_list(grid: Grid, body: list[Row], has_header: bool) -> bool:
     if grid.prose or (len(body) == 1 and not has_header):
         return True
     widths = Counter(sum(map(bool, cells)) for _, cells in body[:2000])
-    if has_header or len(widths) == 1 or widths.most_common(1)[0][0] < 4:
-        return False
+    usual = widths.most_common(1)[0][0]
+    if has_header or usual < 4 or sum(map(bool, body[-1][1])) == usual == max(widths):
+        return False  # a table with a cell missing ends on a full row
     gaps = any("" in cells[: sum(map(bool, cells))] for _, cells in body[:2000])
     columns = [[cells[j] for _, cells in body[:2000] if j < len(cells)] for j in range(max(widths))]
     worded = any(not is_number(c) and not is_missing(c) for column in columns for c in column)

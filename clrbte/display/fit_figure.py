@@ -14,7 +14,7 @@ from clrbte.estimation.sample import ABOVE, Sample
 
 def time_grid(sample: Sample) -> Array:
     """Return times at which to draw a curve, closer together at the start."""
-    start = min(0.0, sample.x[0])
+    start = 0.0 if 0 < sample.x[0] < sample.x[-1] / 2 else sample.x[0]
     return start + (sample.x[-1] - start) * np.linspace(0.002, 1, 150) ** 2
 
 
@@ -33,10 +33,12 @@ def fit_figure(
         left.step(steps, heights, where="post", color="0.25", lw=1.2, label=data_name)
         if censored.any():
             marks = sample.x[censored]
-            left.plot(marks, observed.evaluate(marks), "|", color="0.25", label="censored")
+            left.plot(
+                marks, observed.evaluate(marks), "|", color="k", ms=11, zorder=3, label="censored"
+            )
         left.plot(grid, dist.sf(grid), label=name)
         if limits is not None:
-            band = f"{level:.0%} pointwise band"
+            band = f"{100 * (level or 0):.4g}% pointwise band"
             left.fill_between(grid, limits.lower, limits.upper, alpha=0.2, lw=0, label=band)
         left.set(ylabel="probability of surviving", ylim=(0, 1.02))
         left.set_xlabel(label, parse_math=False)

@@ -15,6 +15,7 @@ def plot_overview(times: ArrayLike, label: str = "time") -> Any:
     """Return a figure of complete data: histogram and kernel density, violin, box and Q-Q plots."""
     x = np.asarray(times, dtype=float)
     figure, ((bars, quantiles), (violin, box)) = plt.subplots(2, 2, figsize=(6.8, 5))
+    figure.set_layout_engine("constrained", hspace=0.1)
     grid = np.linspace(0, x.max(), 200)
     bars.hist(x, np.linspace(0, x.max(), 11), density=True, color="#b9d7ea", edgecolor="white")
     bars.plot(grid, stats.gaussian_kde(x)(grid))

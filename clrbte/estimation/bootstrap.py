@@ -60,7 +60,7 @@ def replicates(fitted: Estimate, n_boot: int, rng: Any) -> tuple[list[tuple[Arra
     A model of the lifetimes says nothing of how they come to be censored. So right-censored
     data are resampled by case, and other data are simulated from the fit.
     """
-    sample, censored = fitted.sample, fitted.sample.count(ABOVE) > 0
+    sample, censored = fitted.sample, not fitted.sample.simulable
     samples = (
         resampled(sample, n_boot, rng) if censored else simulated(fitted.dist, sample, n_boot, rng)
     )

@@ -80,7 +80,9 @@ def model_from(model: Any) -> Model:
     if isinstance(model, stats.rv_continuous | stats.rv_discrete):
         return Model(model)
     made = getattr(model, "dist", None)
-    if isinstance(made, Transmuted) and hasattr(made.baseline, "kwds"):
+    if isinstance(made, Transmuted):
+        if not hasattr(made.baseline, "kwds"):
+            raise ValueError("to be fitted, a baseline must be like scipy.stats.norm, not Normal")
         # Its values are only an example, except for a loc or scale that is not estimated.
         example, free = made.baseline, Model(made.baseline.dist).free
         placing = dict(zip(("loc", "scale"), example.args[example.dist.numargs :], strict=False))

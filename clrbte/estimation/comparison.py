@@ -42,7 +42,10 @@ def compare(
     >>> clrbte.compare(clrbte.load("leukaemia")).aic.head(4).round(2).to_dict()
     {'weibull': 311.17, 'gamma': 311.35, 'lognormal': 311.7, 'clrbte': 312.41}
     """
-    models = MODELS if models is None else [models] if isinstance(models, str) else models
+    if models is None:
+        models = MODELS
+    elif isinstance(models, str) or not isinstance(models, Iterable):
+        models = [models]
     if isinstance(models, Mapping):
         chosen = {name: model_from(model) for name, model in models.items()}
     else:

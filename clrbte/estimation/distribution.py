@@ -54,7 +54,8 @@ class Clrbte(ClrbteFormulas):
                 raise ValueError(f"{name} is fixed more than once")
             if given and given[0] is not None:
                 held[name] = given[0]
-        loc, scale = float(kwds.pop("floc", 0)), float(kwds.pop("fscale", 1))
+        loc, scale = kwds.pop("floc", None), kwds.pop("fscale", None)
+        loc, scale = float(loc or 0), float(1 if scale is None else scale)
         if unknown := set(kwds) - {"method", "optimizer", "loc", "scale"}:
             raise TypeError(f"Unknown arguments: {', '.join(sorted(unknown))}")
         if len(held) == len(PARAMETERS):

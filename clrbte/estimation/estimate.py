@@ -40,9 +40,11 @@ class Estimate:
 
     @property
     def runaways(self) -> list[str]:
-        """The parameters that ended at the limit of the search. CLRBTE's has no such limit."""
+        """The parameters that ran off towards the limit of the search; CLRBTE's never do."""
         coordinates = self.problem.point(self.best.values, self.best.weights)[: self.problem.d]
-        far = np.flatnonzero(abs(coordinates) > REACH - 1)
+        # A shape stalls long before the limit, because the likelihood goes flat.
+        limits = [REACH - 1 if p in ("loc", "scale") else REACH / 2 for p in self.model.free]
+        far = np.flatnonzero(abs(coordinates) > limits)
         return [] if is_clrbte(self.model) else [self.model.names[i] for i in far]
 
     def at(self, rank: int) -> "Estimate":

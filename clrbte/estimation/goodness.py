@@ -12,7 +12,7 @@ from clrbte.estimation.bootstrap import refit, simulated
 from clrbte.estimation.catalogue import MODELS
 from clrbte.estimation.criteria import Curves, ade, cvme, mle
 from clrbte.estimation.estimate import Estimate
-from clrbte.estimation.sample import ABOVE, Sample
+from clrbte.estimation.sample import Sample
 from clrbte.families.maps import mix
 from clrbte.families.model import Model
 
@@ -53,7 +53,7 @@ def likelihood_ratio_test(fitted: Estimate, n_boot: int, rng: Any) -> pd.Series:
     """Return the figures that ``Fit.lrtest`` describes."""
     model, sample, exponential = fitted.model, fitted.sample, MODELS["exponential"]
     fitted.require_likelihood("a likelihood-ratio test")
-    if sample.count(ABOVE):
+    if not sample.simulable:
         raise ValueError(
             "the bootstrap likelihood-ratio test is not valid for censored data: "
             "the exponential does not say how its samples would be censored"

@@ -30,6 +30,8 @@ def _edge(fitted: Estimate) -> str:
 
 def _rivals(fitted: Estimate) -> str:
     best, others = fitted.best, fitted.optima[1:]
+    if others and others[0].objective < best.objective:
+        return "This is only a local optimum: the first of the modes is better."
     if fitted.method in ("mle", "msalde"):
         margin = NEARLY
     elif fitted.method in ("mpse", "msade"):  # these move like a log-likelihood divided by n
@@ -68,4 +70,4 @@ def _runaway(fitted: Estimate) -> str:
     if not fitted.runaways:
         return ""
     names = " and ".join(fitted.runaways)
-    return f"{names} ran to the limit of the search: there may be no finite optimum."
+    return f"{names} ran to an extreme value: there may be no finite optimum."

@@ -3,7 +3,6 @@
 Tables and figures load pandas and Matplotlib, so the methods that make them import late.
 """
 
-import html
 import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,14 +20,10 @@ if TYPE_CHECKING:
 
 
 class Summary(str):
-    """Text that shows as itself at a prompt, and as a paragraph or two in a notebook."""
+    """Text that shows as itself at a prompt and in a notebook."""
 
     def __repr__(self) -> str:
         return str(self)
-
-    def _repr_html_(self) -> str:
-        head, *notes = html.escape(self).split("\n\n")
-        return f"<pre>{head}</pre>" + "".join(f"<p>{note}</p>" for note in notes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

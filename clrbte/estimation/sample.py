@@ -39,6 +39,12 @@ class Sample:
     def complete(self) -> bool:
         return not self.status.any()
 
+    @property
+    def simulable(self) -> bool:
+        """Whether a model of the lifetimes is enough to say how such a sample is recorded."""
+        rounded = self.x[self.status == BELOW]
+        return not self.count(ABOVE) and not (rounded.size and self.x[0] < rounded[0])
+
     def count(self, status: int) -> int:
         return int(np.count_nonzero(self.status == status))
 

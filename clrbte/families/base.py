@@ -1,8 +1,10 @@
 """A SciPy distribution made of a map and a baseline; subclasses say which."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import integrate
 
 from clrbte.arrays import Array
 from clrbte.families.maps import Map, split_odds
@@ -29,6 +31,31 @@ class Mapped(Distribution):
     def baseline_quantile(self, log_g: Array, log_s: Array, *shapes: Array) -> Array:
         """Return the x at which the baseline has these log tail probabilities."""
         raise NotImplementedError
+
+    def average(self, function: Callable[..., Any], *shapes: Array) -> float:
+        """Return E[function(X)]. It integrates over the baseline's log odds, to suit any scale."""
+        weights = self.weights(*shapes)
+
+        def integrand(odds: float) -> float:
+            tails = split_odds(np.array(odds))
+            mass = np.exp(self.map.log_density(weights, *tails) + tails[0] + tails[1])
+            with np.errstate(all="ignore"):
+                return float(function(self.baseline_quantile(*tails, *shapes)) * mass)
+
+        total = 0.0
+        for side in (-1, 1):
+            # Go as far into the tail as the baseline's quantile function can.
+            end = side * next((e for e in (600, 200, 80) if np.isfinite(integrand(side * e))), 34)
+            if abs(integrand(end)) >= 0.999 * abs(integrand(end / 2)) > 0:
+                total += integrand(end) * np.inf
+            else:
+                stops = [side * stop for stop in (3, 10, 30)]
+                area = integrate.quad(integrand, 0, end, points=stops, epsabs=0, full_output=1)
+                total += side * area[0]
+        return total
+
+    def _entropy(self, *shapes: Array) -> float:
+        return -self.average(lambda x: self._logpdf(x, *shapes), *shapes)
 
     def _logpdf(self, x: Array, *shapes: Array) -> Array:
         x, *each = np.broadcast_arrays(x, *shapes)

@@ -93,6 +93,13 @@ class ClrbteFormulas(Mapped):
         valid = [rule[2] for rule in _rules(lam, p1, p2)]
         return np.all(np.broadcast_arrays(*valid), axis=0)
 
+    def _rvs(self, lam: Any, p1: Any, p2: Any, size: Any = None, random_state: Any = None) -> Array:  # type: ignore[override]
+        """Name the shapes, because ``scipy.stats.make_distribution`` passes them by name."""
+        return super()._rvs(lam, p1, p2, size=size, random_state=random_state)
+
+    def _fitstart(self, data: Array, args: Any = None) -> tuple[float, ...]:
+        return 0.5 / np.mean(data), 1 / 3, 1 / 3, 0, 1  # SciPy's own start is off the simplex
+
     def _munp(self, n: int, lam: Array, p1: Array, p2: Array) -> Array:
         unit = np.tensordot(_record_moments(int(n)), self.weights(lam, p1, p2), axes=1)
         return float(math.factorial(int(n))) * unit / np.asarray(lam, dtype=float) ** n

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import stats
 
 from clrbte.arrays import Array
-from clrbte.families.maps import Map, from_smaller_tail
+from clrbte.families.maps import Map
+from clrbte.families.tails import log_tails
 from clrbte.families.transmuted import transmute
 
 # SciPy families that become a simpler one when some shapes take these values.
@@ -33,7 +34,7 @@ class Model:
 
     The weights and all of the baseline's shapes are estimated. So is its ``scale`` if it lives on
     the positive half-line, and its ``loc`` too if it lives on the whole line. A baseline on a
-    bounded interval, such as the beta, keeps that interval.
+    fixed interval, such as the beta, keeps that interval.
 
     Parameters
     ----------
@@ -113,6 +114,8 @@ class Model:
         """The interval that the model can reach, over all values of its parameters."""
         ends = np.array([self._ends(shapes) for shapes in self.trial_shapes])
         low, high = ends[:, 0].min(), ends[:, 1].max()
+        if np.isfinite(high) and np.ptp(ends[:, 1]) > 0:  # a shape moves the end, as in truncnorm
+            high = np.inf
         if "loc" not in self.fixed and low < 0 and np.isinf(high - low):
             return -np.inf, np.inf
         if high == np.inf and "scale" not in self.fixed:  # a Pareto's start moves with its scale
@@ -149,9 +152,7 @@ class Model:
         given = self.arguments(values)
         with np.errstate(all="ignore"):
             log_g = self.baseline.logpdf(x, **given)
-            tails = from_smaller_tail(
-                self.baseline.logcdf(x, **given), self.baseline.logsf(x, **given)
-            )
+            tails = log_tails(self.baseline, x, **given)
             if self.order == 1:
                 return log_g[None], tails[0][None], tails[1][None]
             log_pdf = np.where(log_g == -np.inf, -np.inf, log_g + self.map.log_densities(*tails))

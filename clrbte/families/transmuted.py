@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate, stats
+from scipy import stats
 
 from clrbte.arrays import Array
 from clrbte.families.base import Mapped
-from clrbte.families.maps import Map, checked_weights, from_smaller_tail, split_odds
+from clrbte.families.maps import Map, checked_weights
+from clrbte.families.tails import exact_log_tails
 
 
 class Transmuted(Mapped):
@@ -32,7 +33,7 @@ class Transmuted(Mapped):
 
     def baseline_tails(self, x: Array, *shapes: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
-            return from_smaller_tail(self.baseline.logcdf(x), self.baseline.logsf(x))
+            return exact_log_tails(self.baseline, x)
 
     def baseline_quantile(self, log_g: Array, log_s: Array, *shapes: Array) -> Array:
         left, tail = np.asarray(log_g < log_s), np.asarray(np.exp(np.minimum(log_g, log_s)))
@@ -41,27 +42,29 @@ class Transmuted(Mapped):
             x[left], x[~left] = self.baseline.ppf(tail[left]), self.baseline.isf(tail[~left])
         return x
 
+    def _logpdf(self, x: Array, *shapes: Array) -> Array:
+        value = super()._logpdf(x)
+        if np.isnan(value).any():  # infinity times zero, at an end of the support: take the limit
+            inside = np.clip(
+                x, np.nextafter(self.a + 1e-300, np.inf), np.nextafter(self.b, -np.inf)
+            )
+            return np.where(np.isnan(value), super()._logpdf(inside), value)
+        return value
+
     def _munp(self, n: int) -> float:
-        """Integrate over the baseline's log odds, which suits every location and scale."""
+        return self.average(lambda x: x**n)
 
-        def integrand(odds: float) -> float:
-            tails = split_odds(np.array(odds))
-            log_mass = self.map.log_density(self.mixture, *tails) + tails[0] + tails[1]
-            x = self.baseline_quantile(*tails)
-            with np.errstate(all="ignore"):
-                return float(np.sign(x) ** n * np.exp(n * np.log(abs(x)) + log_mass))
-
-        total = 0.0
-        for side in (-1, 1):
-            # Go as far into the tail as the baseline's quantile function can.
-            end = side * next((e for e in (600, 200, 80) if np.isfinite(integrand(side * e))), 34)
-            if abs(integrand(end)) >= 0.999 * abs(integrand(end / 2)) > 0:
-                total += integrand(end) * np.inf
-            else:
-                stops = [side * stop for stop in (3, 10, 30)]
-                area = integrate.quad(integrand, 0, end, points=stops, epsabs=0, full_output=1)
-                total += side * area[0]
-        return total
+    def _stats(self, moments: str = "mv") -> tuple[Any, ...]:
+        """Take moments about the mean, since raw ones cancel far from the origin."""
+        mean, highest = self._munp(1), max("mvsk".index(letter) for letter in moments) + 1
+        if not np.isfinite(mean):
+            return mean, np.inf, np.nan, np.nan
+        second, third, fourth = (
+            np.float64(self.average(lambda x, r=r: (x - mean) ** r) if r <= highest else np.nan)
+            for r in (2, 3, 4)
+        )
+        with np.errstate(invalid="ignore"):
+            return mean, second, third / second**1.5, fourth / second**2 - 3
 
 
 def transmute(baseline: Any, kind: str, weights: ArrayLike) -> Any:
@@ -80,7 +83,7 @@ def transmute(baseline: Any, kind: str, weights: ArrayLike) -> Any:
     Returns
     -------
     frozen SciPy distribution
-        With exact sampling. Its tails are as accurate as the baseline's ``logcdf`` and ``logsf``.
+        With exact sampling. Its quantiles reach as far into the tails as the baseline's do.
 
     Examples
     --------

@@ -12,13 +12,17 @@ ROOT = Path(__file__).parents[2]
 PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text())
 PROSE = """() => {
   const copy = document.querySelector('article').cloneNode(true);
-  copy.querySelectorAll('pre, code, script, style, mjx-container').forEach((n) => n.remove());
+  copy.querySelectorAll('pre, code, .sig, script, style, mjx-container').forEach((n) => n.remove());
   return copy.textContent;
 }"""
 
 
 def serious_findings(page):
-    found = Axe().run(page, "article").response["violations"]
+    found = (
+        Axe()
+        .run(page, "article", {"resultTypes": ["violations"], "preload": False})
+        .response["violations"]
+    )
     return [
         (each["id"], [node["html"][:150] for node in each["nodes"][:3]])
         for each in found

@@ -47,6 +47,8 @@ TABLES = {
     "yes/no": with_flags("Yes", "no"),
     "1.0/0.0": with_flags("1.0", "0.0"),
     "words": with_flags("died", "alive"),
+    "letters": with_flags("F", "S"),
+    "labelled with #": "unit," + CLEAN.replace("\n", "\n#7,")[:-3],
     "R's 1/2": with_flags("2", "1"),
 }
 
@@ -117,6 +119,21 @@ def test_ambiguity_names_the_option_that_settles_it(text, cause, option, expecte
         ("time\nabc\n5\n7", {}, "row 2: 'abc'"),
         ("u,t\na,5\nb,oops\nc,7\nd,8", {}, "row 3: 'oops'"),
         ("u,t\na,oops\nb,5\nc,7\nd,8", {}, "row 2: 'oops'"),
+        ("id,start\n1,2020-01-01\n2,2020-01-05\n3,2020-02-01", {}, "no column seems"),
+        ("name,age,time\na,55,\nb,61,\nc,47,", {}, "'time' is empty"),
+        ("time\n########\n12\n15", {}, "row 2: '########'"),
+        ("Time,State\n12,F\n15,S\n20,F", {"column": 1}, "censoring flag"),
+        ("t,outcome\n12,relapse\n15,censored\n20,relapse", {}, "censoring flag"),
+        ("12,\n15,+\n20,\n31,+", {}, "censoring flag"),
+        ("Survival data\n12,1\n15,0\n20,1", {}, "'12,1' is ambiguous"),
+        ("id time age\n1  12   55\n2       61\n3  20   47", {"column": "time"}, "row 3 has only 2"),
+        ("1,250,300\n2,310,415\n3,120,980", {}, "several columns"),
+        ("Data set 2: 12, 15, 20, 31,\n44, 50, 61, 70,\n80, 90.", {}, "row 1 mixes words"),
+        ("> 100 days\n15\n20", {}, "row 1: '> 100 days'"),
+        ("u,t\nA,12\nB,15\nMean,13.5\nSD,2.1", {}, "row 4 looks like a total"),
+        ("u,t\nA,12\nB,15\n,27", {}, "row 4 looks like a total"),
+        ("1,55,12.5,3\n2,61,15.5,4\n3,47,20.5,\n4,70,31.5,5", {}, "several columns"),
+        ("0,1\n12.5,1\n15,0", {"event": 2}, "pandas' column numbers"),
         ("12a\n5\n7", {}, "row 1: '12a'"),
         ("5, x6, 7,\n8, 9.", {}, "row 1: 'x6'"),
         ("t\n5\n12+\n7", {}, "row 3.*censored"),
@@ -149,6 +166,7 @@ def test_missing_values_are_counted_and_located():
     assert (found.times.tolist(), found.event.tolist()) == ([5, 7], [True, False])
     assert found.n_missing == 3
     assert "rows 2, 4, 5" in found.notes[-1]
+    assert read_lifetimes("unit,hours\nA\nB,3\nC,4").n_missing == 1
     assert read_lifetimes(pd.DataFrame({"t": [5, None, 6]}).to_csv(index=False)).n_missing == 1
 
 

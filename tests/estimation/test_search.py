@@ -83,3 +83,15 @@ def test_named_models_have_the_papers_densities():
 def test_bad_models_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         Model(*arguments)
+
+
+def test_a_censored_time_far_out_in_a_log_logistic():
+    x = np.append(10 * stats.fisk(20).rvs(60, random_state=1), 200)
+    result = fit(x, model="loglogistic", event=x < 200)
+    logs = stats.CensoredData.right_censored(np.log(x), x == 200)
+    assert result.params["shape"] == pytest.approx(1 / stats.logistic.fit(logs)[1], rel=1e-3)
+
+
+def test_a_fit_with_no_finite_optimum_says_so():
+    x = stats.weibull_min(1.7).rvs(50, random_state=1)
+    assert "no finite optimum" in " ".join(fit(x, model=stats.lomax).notes)

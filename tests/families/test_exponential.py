@@ -86,3 +86,10 @@ def test_hazard_never_rises_and_spread_is_at_least_exponential(lam, p1, share):
     hazard = clrbte.hazard(d, np.geomspace(1e-6, 50, 60) / lam)
     assert np.all(np.diff(hazard) <= 1e-10 * hazard[1:])
     assert d.std() >= d.mean() * (1 - 1e-12)
+
+
+def test_works_with_the_rest_of_scipy():
+    new = stats.make_distribution(CLRBTE)(lam=1.0, p1=0.4, p2=0.3)
+    x = new.sample(5000, rng=1)
+    assert stats.kstest(x, CLRBTE(1, 0.4, 0.3).cdf).pvalue > 0.001
+    assert CLRBTE.mean(*CLRBTE.fit(x, method="MM")) == pytest.approx(x.mean(), rel=0.05)

@@ -95,3 +95,23 @@ def test_symbolic_weights_must_sum_to_one():
     u, p = sp.symbols("u p")
     with pytest.raises(ValueError, match="must sum to 1"):
         transmute_symbolic(u, u, "order", (p, p))
+
+
+def test_tails_that_scipy_loses_are_recovered():
+    second = transmute(stats.fisk(8), "upper_record", (0, 1))
+    t = np.log1p(np.array([30.0, 100.0]) ** 8)
+    assert_allclose(second.logsf([30, 100]), np.log1p(t) - t, rtol=1e-12)
+    for unit in (1, 1e-9):
+        t = 800 - np.log(801)  # minus the log of the gamma's tail
+        second = transmute(stats.gamma(2, scale=unit), "upper_record", (0, 1))
+        assert second.logsf(800 * unit) == pytest.approx(np.log1p(t) - t, rel=1e-9)
+    expected = mpmath.log(mpmath.gammainc(50, 0, 1e-7, regularized=True))
+    assert transmute(stats.gamma(50), "order", (1,)).logcdf(1e-7) == pytest.approx(float(expected))
+    assert transmute(stats.gamma(0.5), "order", (0, 1)).pdf(0) == pytest.approx(4 / np.pi)
+
+
+def test_shape_and_entropy_do_not_depend_on_place_or_unit():
+    near, far = (transmute(stats.norm(loc), "order", (0, 1)) for loc in (0, 1e6))
+    assert_allclose(far.stats("vsk"), near.stats("vsk"), rtol=1e-6)
+    assert near.var() == pytest.approx(1 - 1 / np.pi)
+    assert CLRBTE(1e6, 1, 0).entropy() == pytest.approx(stats.expon(scale=1e-6).entropy())

@@ -21,7 +21,7 @@ class Contents(NamedTuple):
 
 def records() -> Contents:
     def still(ax: Any) -> None:
-        u = np.random.default_rng(4).random(40)
+        u = np.random.default_rng(0).random(40)
         is_record = u == np.minimum.accumulate(u)
         ax.plot(np.arange(1, 41), u, "o", color="0.7", label="value")
         ax.plot(1 + np.flatnonzero(is_record), u[is_record], "o", label="lower record")

@@ -1,6 +1,7 @@
 """Compile the search once, keep it on disk where that is possible, and say when it takes time."""
 
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -43,7 +44,13 @@ def kernel() -> Callable[..., Any]:
 
     with event.install_listener("numba:compile", _Announcer()):
         try:
-            return njit(_SIGNATURE, cache=True, nogil=True)(search)
+            cached = njit(cache=True, nogil=True)(search)
+            try:
+                cached.compile(_SIGNATURE)
+            except (pickle.UnpicklingError, EOFError):  # a damaged cache, which this clears
+                cached.recompile()
+                cached.compile(_SIGNATURE)
+            return cached
         except (RuntimeError, OSError):  # there is nowhere to write a cache
             print("clrbte: set NUMBA_CACHE_DIR to a writable folder to keep it.", file=sys.stderr)
             return njit(_SIGNATURE, nogil=True)(search)
