@@ -69,7 +69,7 @@ def test_an_explorer_and_the_prose(lab):
     page.locator(".explorer input[name=lam]").press("ArrowRight")
     mean = f"{CLRBTE(1.55, 0.5, 0.3).mean():.4f}"
     expect(page.locator(".explorer output[data-name=mean]")).to_have_text(mean)
-    prose = " ".join(page.locator(".jp-MarkdownOutput").all_inner_texts())
+    prose = " ".join(page.locator(".jp-MarkdownCell").all_inner_texts())
     assert "Theorem" in prose and "Exercise" in prose and "Solution" in prose
     assert not any(raw in prose for raw in (":::", "{prf", ":label:", "Unknown"))
     expect(page.get_by_text("The cdf depends on").last).to_be_hidden()  # a folded solution

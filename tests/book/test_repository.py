@@ -44,4 +44,4 @@ def test_the_buttons_appear_only_when_there_is_a_repository(known, tmp_path, mon
     binder = "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/"
     for link in (f"{binder}page.md", f"{binder}a.ipynb", "github.com/owner/book/blob/main/page.md"):
         assert (link in html) == known
-    assert ("binder" in html.lower()) == known
+    assert ("mybinder" in html) == known and "binder:" not in html
