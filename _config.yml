@@ -29,6 +29,9 @@ sphinx:
     nb_code_prompt_show: "Show the {type}"
     nb_code_prompt_hide: "Hide the {type}"
     html_show_search_summary: false # it fetches pages, which file:// forbids
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: [] # or the theme shows a second search box
     html_context: { default_mode: auto }
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -29,7 +29,7 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
         context[kind][:] = [
             asset
             for asset in context.get(kind, [])
-            if "thebe" not in f"{asset.filename} {asset.attributes.get('body', '')}".lower()
+            if "thebe" not in f"{asset.filename} {asset.attributes}".lower()
         ]
 
 

@@ -9,10 +9,12 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from nbclient import NotebookClient
 from pandas.testing import assert_frame_equal
 
 from clrbte import fit, load, simulate
@@ -60,6 +62,15 @@ def test_results_depend_on_the_seed_alone(small):
     alone = simulate(**SMALL | {"sizes": [50]}, methods=["msade"])
     assert_same(alone, small.query("n == 50 and estimator == 'MSADE'").reset_index(drop=True))
     assert not simulate(**SMALL, seed=2).mse_lam.equals(small.mse_lam)
+
+
+def test_a_notebook_gets_workers_and_a_progress_bar(small):
+    call = f"clrbte.simulate(**{SMALL | {'progress': True}}, workers=2)"
+    cell = nbformat.v4.new_code_cell(f"import clrbte; print({call}.mse_lam.tolist())")
+    NotebookClient(nbformat.v4.new_notebook(cells=[cell])).execute()
+    bar, printed = cell.outputs
+    assert "application/vnd.jupyter.widget-view+json" in bar.data
+    assert json.loads(printed.text) == small.mse_lam.tolist()
 
 
 def test_only_damaged_chunks_are_redone(small, tmp_path, monkeypatch):
