@@ -81,8 +81,12 @@ def test_a_first_run_says_so_and_needs_nowhere_to_write(tmp_path):
     blocked = tmp_path / "clrbte/estimation/compiled/__pycache__"
     blocked.touch()
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    code = "import clrbte; print(clrbte.__file__, clrbte.fit([1, 2, 3, 4, 5]).params['lam'])"
+    code = (
+        "import clrbte, numpy; x = numpy.arange(1, 200) ** 2.5;"
+        "print(clrbte.__file__, [clrbte.fit(x, method).params for method in clrbte.METHODS])"
+    )
     done = run(code, cwd=tmp_path, env=os.environ | places)
-    assert str(tmp_path) in done.stdout
-    assert float(done.stdout.split()[-1]) == pytest.approx(1 / 3)
+    where, fitted = done.stdout.split(" ", 1)
+    assert str(tmp_path) in where
+    assert fitted == run(code).stdout.split(" ", 1)[1]  # to the last bit, as from a cache
     assert "compiling" in done.stderr and "NUMBA_CACHE_DIR" in done.stderr

@@ -5,14 +5,13 @@ the loops around them several times faster.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numba import njit
 
-# Sums may be reordered, but infinities and NaNs keep their meaning.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-compiled = njit(**OPTIONS)
+# Sums may be reordered, but infinities and NaNs keep their meaning. Everything is inlined, or the
+# process that compiles would order its sums differently from those that load the cache.
+compiled = njit(error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
 
 _LN2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
