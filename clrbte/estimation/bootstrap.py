@@ -43,13 +43,13 @@ def resampled(like: Sample, n_boot: int, rng: Any) -> Iterator[Sample]:
 
 def refit(model: Model, sample: Sample, method: str) -> tuple[Array, Array]:
     """Return the best baseline parameters and weights, by the same search as the first fit's."""
-    if is_clrbte(model) and sample.count(ABOVE) < sample.n:
+    if sample.count(ABOVE) == sample.n:
+        raise ValueError("a resample holds no failure")
+    if is_clrbte(model):
         row = rate_search.best_points(sample, [method])[0]
         return 1 / row[:1], row[1:]
     if model.name == "exponential" and method == "mle" and sample.complete:
         return sample.x.mean(keepdims=True), np.ones(1)
-    if sample.count(ABOVE) == sample.n:
-        raise ValueError("a resample holds no failure")
     best = estimate(model, sample, method).best
     return best.values, best.weights
 

@@ -58,11 +58,12 @@ class Estimate:
         inner = np.append(values, weights)
         return {p: float(self.model.report(i, inner[i])) for i, p in enumerate(self.model.names)}
 
-    def loglik(self, optimum: Optimum) -> float:
+    @cached_property
+    def loglik(self) -> float:
         if self.method == "mle":
-            return -optimum.objective
+            return -self.best.objective
         likelihood = Problem(self.model, self.sample, "mle")
-        return -likelihood.optimum(optimum.values, optimum.weights).objective
+        return -likelihood.optimum(self.best.values, self.best.weights).objective
 
     def require_likelihood(self, what: str) -> None:
         if self.method != "mle":

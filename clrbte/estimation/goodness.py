@@ -10,22 +10,18 @@ from scipy import stats
 from clrbte.arrays import Array
 from clrbte.estimation.bootstrap import refit, simulated
 from clrbte.estimation.catalogue import MODELS
-from clrbte.estimation.criteria import Curves, ade, cvme, mle
+from clrbte.estimation.criteria import ade, cvme, mle
 from clrbte.estimation.estimate import Estimate
+from clrbte.estimation.problem import curves_at
 from clrbte.estimation.sample import Sample
-from clrbte.families.maps import mix
 from clrbte.families.model import Model
 
 STATISTICS = ("ks", "ad", "cvm")
 
 
-def _curves(model: Model, sample: Sample, values: Array, weights: Array) -> Curves:
-    return Curves(*(mix(part, weights) for part in model.component_curves(sample.x, values)))
-
-
 def distances(model: Model, sample: Sample, values: Array, weights: Array) -> Array:
     """Return the Kolmogorov-Smirnov, Anderson-Darling and Cramer-von Mises statistics."""
-    curves, n = _curves(model, sample, values, weights), sample.n
+    curves, n = curves_at(model, sample, values, weights), sample.n
     ks = abs(np.exp(curves.log_cdf) - (np.arange(n) + 0.5) / n).max() + 0.5 / n
     return np.array([ks, ade(curves, sample), cvme(curves, sample)])
 
@@ -64,7 +60,7 @@ def likelihood_ratio_test(fitted: Estimate, n_boot: int, rng: Any) -> pd.Series:
 
     def statistic(each: Sample) -> float:
         null, full = (
-            mle(_curves(m, each, *refit(m, each, "mle")), each) for m in (exponential, model)
+            mle(curves_at(m, each, *refit(m, each, "mle")), each) for m in (exponential, model)
         )
         gain = 2 * float(null - full)
         return gain if gain > 1e-7 else 0.0  # both fits are the same exponential

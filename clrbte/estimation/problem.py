@@ -26,6 +26,11 @@ class Optimum:
     objective: float
 
 
+def curves_at(model: Model, sample: Sample, values: Array, weights: Array) -> Curves:
+    """Return a model's curves at the sample, for these baseline parameters and weights."""
+    return Curves(*(mix(part, weights) for part in model.component_curves(sample.x, values)))
+
+
 class Problem:
     """A criterion to minimise over points.
 
@@ -56,8 +61,7 @@ class Problem:
 
     def optimum(self, values: Array, weights: Array) -> Optimum:
         """Evaluate the criterion at the given parameters."""
-        parts = self.model.component_curves(self.sample.x, values)
-        objective = self._judge(Curves(*(mix(part, weights) for part in parts)))
+        objective = self._judge(curves_at(self.model, self.sample, values, weights))
         return Optimum(np.asarray(values, dtype=float), weights, float(objective))
 
     def curves(self, points: Array) -> Curves:

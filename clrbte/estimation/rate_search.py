@@ -64,14 +64,11 @@ def _corners(p1: float | None, p2: float | None) -> Array:
         return SIMPLEX
     first, second = p1 or 0.0, p2 or 0.0
     rest = max(1 - first - second, 0.0)
-    low = [first, second, rest]
-    high = (
-        [first + rest, second, 0]
-        if p1 is None
-        else [first, second + rest, 0]
-        if p2 is None
-        else low
-    )
+    low = high = [first, second, rest]
+    if p1 is None:
+        high = [first + rest, second, 0]
+    elif p2 is None:
+        high = [first, second + rest, 0]
     return np.array([high, low, low], dtype=float)
 
 

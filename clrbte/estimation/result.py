@@ -78,7 +78,7 @@ class Fit:
     @property
     def loglik(self) -> float:
         """The log-likelihood at the estimate, whatever the method."""
-        return self._estimate.loglik(self._estimate.best)
+        return self._estimate.loglik
 
     @property
     def aic(self) -> float:
